@@ -1,0 +1,103 @@
+"""Turning what callers pass into private arrays of finite floats."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from .errors import InputError
+from .labels import Labels, order_like, place, split_labelled
+from .limits import require_memory
+
+Array = NDArray[Any]
+Matrix = Any  # an Array or a scipy.sparse.csr_array
+
+EPS = float(np.finfo(float).eps)
+TINY = 1e-300  # stands in for zero under a logarithm
+ROUNDING = 1e-6  # how far a sum may miss its target and still count as rounded
+
+
+def floats(values: Any, what: str, copy: bool = True) -> Array:
+    """`values` as a C-ordered float array; a copy unless the caller will make its own."""
+    if np.ma.is_masked(values):
+        raise InputError(f"{what} has masked entries; fill them in first.")
+    try:
+        array = np.asarray(values)
+        if array.dtype.kind in "cmM":
+            raise TypeError(f"its type is {array.dtype}")
+        return np.array(array, dtype=float, order="C", copy=copy or None)
+    except (TypeError, ValueError, OverflowError) as error:
+        raise InputError(
+            f"{what} must hold real numbers only, in rows of equal length ({error})."
+        ) from None
+
+
+def finite(values: Any, what: str) -> Array:
+    """A private float copy of `values`, with no NaN or infinity."""
+    array = floats(values, what)
+    if not np.isfinite(array).all():
+        index = tuple(int(i) for i in np.argwhere(~np.isfinite(array))[0])
+        where = f" at {list(index)}" if index else ""
+        raise InputError(f"{what} is {describe_number(array[index])}{where}; use finite numbers.")
+    return array
+
+
+def number(value: Any, what: str, least: float = -np.inf, most: float = np.inf) -> float:
+    """One finite number within a range."""
+    array = finite(value, what)
+    if array.ndim:
+        raise InputError(f"{what} must be one number, not an array of shape {array.shape}.")
+    if not least <= array <= most:
+        raise InputError(f"{what} is {array:g}; it must be {_range(least, most)}.")
+    return float(array)
+
+
+def per_row(values: Any, count: int, labels: Labels, what: str, most: float = np.inf) -> Array:
+    """A non-negative number for each row, from one number, a vector, or values by label."""
+    values, given = split_labelled(values)
+    array = finite(values, what)
+    if array.shape not in ((), (count,)):
+        raise InputError(
+            f"{what} has shape {array.shape}; give one number, or one for each of the {count} rows."
+        )
+    if order := order_like(given, labels, f"{what.lower()} and the channel's inputs"):
+        array = array[order]
+    array = np.broadcast_to(array, count).copy()
+    if (bad := np.flatnonzero((array < 0) | (array > most))).size:
+        value = array[bad[0]]
+        raise InputError(
+            f"{what} of {place('row', bad[0], labels)} is {'negative, ' * int(value < 0)}{value:g}; "
+            f"it must be {_range(0, most)}."
+        )
+    return array
+
+
+def distribution(values: Any, count: int, labels: Labels, what: str) -> Array:
+    """A probability vector over `count` inputs, from a vector or values by label."""
+    array = per_row(values, count, labels, what)
+    if abs(array.sum() - 1) > ROUNDING * 1.001:
+        raise InputError(f"{what} sums to {array.sum():.9g}, not 1; divide it by its sum.")
+    return array / array.sum()
+
+
+def dense(matrix: Matrix) -> Array:
+    """The matrix as a NumPy array, refusing a sparse one too large to expand."""
+    if not sparse.issparse(matrix):
+        return matrix
+    rows, columns = matrix.shape
+    require_memory(
+        8.0 * rows * columns,
+        f"A dense copy of this sparse {rows:,} x {columns:,} matrix",
+        "Only Channel, Affine, ConvexHull and Scenarios keep a matrix sparse.",
+    )
+    return matrix.toarray()
+
+
+def describe_number(value: float) -> str:
+    """A number for a message, with NaN spelled as people search for it."""
+    return "NaN" if np.isnan(value) else "infinite" if np.isinf(value) else f"{value:.9g}"
+
+
+def _range(least: float, most: float) -> str:
+    return f"at least {least:g}" if most == np.inf else f"between {least:g} and {most:g}"

@@ -1,0 +1,168 @@
+"""A known channel: a matrix whose rows are distributions, with optional labels."""
+
+from collections.abc import Hashable, Iterable
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from .arrays import EPS, ROUNDING, Array, Matrix, dense, describe_number, floats
+from .errors import InputError
+from .frozen import Frozen
+from .labels import Labels, axis_labels, checked_labels, order_like, place
+
+
+class Channel(Frozen):
+    """A known channel: `matrix[n, m]` is the probability of output m given input n.
+
+    Args:
+        matrix: An array-like, DataFrame or SciPy sparse matrix whose rows sum to one. It is
+            copied, and a sparse one stays sparse. Sums within 1e-6 of one are renormalised.
+        inputs: Labels of the rows; a DataFrame's index by default.
+        outputs: Labels of the columns; a DataFrame's columns by default.
+
+    Examples:
+        >>> Channel([[1, 0], [0.5, 0.5]], inputs=["off", "on"]).shape
+        (2, 2)
+    """
+
+    matrix: Matrix
+    inputs: Labels
+    outputs: Labels
+
+    def __init__(
+        self,
+        matrix: Any,
+        inputs: Iterable[Hashable] | None = None,
+        outputs: Iterable[Hashable] | None = None,
+    ) -> None:
+        values, rows, columns = labelled_matrix(matrix, "The channel")
+        self.inputs = checked_labels(rows if inputs is None else inputs, values.shape[0], "input")
+        self.outputs = checked_labels(
+            columns if outputs is None else outputs, values.shape[1], "output"
+        )
+        if not isinstance(matrix, Channel):
+            _normalise(values, self.inputs, self.outputs)
+        self.matrix = values
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """The numbers of inputs and outputs."""
+        return self.matrix.shape
+
+    def contains(self, channel: Any, tol: float = 1e-7) -> bool:
+        """Whether `channel` is this one, to within `tol` in each entry."""
+        other = aligned(as_channel(channel), self.inputs, self.outputs)
+        return other.shape == self.shape and bool(abs(other.matrix - self.matrix).max() <= tol)
+
+    def __contains__(self, channel: Any) -> bool:
+        return self.contains(channel)
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
+        return np.array(dense(self.matrix), dtype=dtype, copy=copy)
+
+    def __getitem__(self, index: Any) -> Any:
+        return self.matrix[index]
+
+    def __len__(self) -> int:
+        return self.shape[0]
+
+    def __repr__(self) -> str:
+        if sparse.issparse(self.matrix):
+            return f"Channel(sparse, {self.shape[0]} x {self.shape[1]})"
+        return f"Channel({np.array2string(self.matrix, precision=6, prefix='Channel(')})"
+
+
+def as_channel(value: Any) -> Channel:
+    """`value` as a `Channel`, without copying one that already is."""
+    return value if isinstance(value, Channel) else Channel(value)
+
+
+def adopt(matrix: Matrix, inputs: Labels, outputs: Labels) -> Channel:
+    """Wrap a matrix that the package built itself, with no copy and no check."""
+    channel = Channel.__new__(Channel)
+    channel.matrix, channel.inputs, channel.outputs = matrix, inputs, outputs
+    return channel
+
+
+def aligned(channel: Channel, inputs: Labels, outputs: Labels) -> Channel:
+    """The channel with its rows and columns in the order of the given labels."""
+    matrix = reordered(channel.matrix, (channel.inputs, channel.outputs), (inputs, outputs))
+    if matrix is channel.matrix:
+        return channel
+    return adopt(matrix, inputs or channel.inputs, outputs or channel.outputs)
+
+
+def reordered(matrix: Matrix, labels: tuple[Labels, Labels], like: tuple[Labels, Labels]) -> Matrix:
+    """A matrix with (input, output) `labels`, rearranged to the order of `like`."""
+    if rows := order_like(labels[0], like[0], "the inputs"):
+        matrix = matrix[rows]
+    if columns := order_like(labels[1], like[1], "the outputs"):
+        matrix = matrix[:, columns]
+        matrix = matrix.sorted_indices() if sparse.issparse(matrix) else matrix.copy(order="C")
+    return matrix
+
+
+def labelled_matrix(value: Any, what: str) -> tuple[Matrix, Labels, Labels]:
+    """A private two-dimensional matrix, with whatever labels came with it."""
+    if isinstance(value, Channel):
+        return value.matrix, value.inputs, value.outputs
+    matrix = value if sparse.issparse(value) else floats(value, what)
+    if matrix.ndim != 2 or 0 in matrix.shape:
+        hint = " For several channels, use Scenarios or ConvexHull." if matrix.ndim == 3 else ""
+        raise InputError(
+            f"{what} has shape {matrix.shape}; it must be a matrix with a row for each input "
+            f"and a column for each output.{hint}"
+        )
+    if sparse.issparse(matrix):
+        matrix = sparse.csr_array(matrix, copy=True)
+        matrix.data = floats(matrix.data, what, copy=False)
+        matrix.sum_duplicates()
+        matrix.eliminate_zeros()
+    return matrix, axis_labels(value, "index"), axis_labels(value, "columns")
+
+
+def _normalise(matrix: Matrix, inputs: Labels, outputs: Labels) -> None:
+    """Check that the rows are distributions, and remove their rounding in place."""
+    values = matrix.data if sparse.issparse(matrix) else matrix
+    if values.size and not (values.min() >= 0 and values.max() < np.inf):
+        raise _bad_entry(matrix, inputs, outputs)
+    with np.errstate(over="ignore"):
+        sums = matrix.sum(axis=1)
+    if np.abs(sums - 1).max() > ROUNDING * 1.001:
+        raise _bad_sum(matrix, values, sums, inputs)
+    # Rows that are right to the last digits keep the caller's exact numbers.
+    sums[np.abs(sums - 1) <= 4 * EPS] = 1
+    if sparse.issparse(matrix):
+        values /= np.repeat(sums, np.diff(matrix.indptr))
+    elif (sums != 1).any():
+        values /= sums[:, None]
+
+
+def _bad_entry(matrix: Matrix, inputs: Labels, outputs: Labels) -> InputError:
+    entries = sparse.coo_array(matrix)
+    first = np.flatnonzero(~(np.isfinite(entries.data) & (entries.data >= 0)))[0]
+    value = entries.data[first]
+    kind = f"negative ({value:.9g})" if np.isfinite(value) else describe_number(value)
+    return InputError(
+        f"The entry in {place('row', entries.row[first], inputs)}, "
+        f"{place('column', entries.col[first], outputs)} is {kind}; "
+        "every entry must be a probability between 0 and 1."
+    )
+
+
+def _bad_sum(matrix: Matrix, values: Array, sums: Array, inputs: Labels) -> InputError:
+    row = int(np.flatnonzero(np.abs(sums - 1) > ROUNDING * 1.001)[0])
+    with np.errstate(over="ignore"):
+        column_sums = matrix.sum(axis=0)
+    if np.abs(column_sums - 1).max() <= 1e-3 < np.abs(sums - 1).max():
+        remedy = "The columns sum to one, so transpose the matrix: rows are inputs."
+    elif sums.max() > 1 and (values == np.round(values)).all():
+        remedy = (
+            "The entries look like counts: pass them to estimate(), or divide each row by its sum."
+        )
+    elif sums[row] == 0:
+        remedy = "Remove that input, or give it a distribution."
+    else:
+        remedy = "Divide each row by its sum if the difference is only rounding or scale."
+    return InputError(f"The sum of {place('row', row, inputs)} is {sums[row]:.9g}, not 1. {remedy}")

@@ -1,0 +1,34 @@
+"""How much memory there is, so that work too large for it is refused before it starts."""
+
+import os
+from pathlib import Path
+
+from .errors import TooLargeError
+
+ASSUMED_MEMORY = 16 * 2**30  # for systems that do not say
+_CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+
+
+def memory_limit() -> int:
+    """Bytes this process may use: the least of physical memory and any cap on it."""
+    try:
+        import resource
+    except ImportError:
+        return ASSUMED_MEMORY
+    limits = [os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")]
+    limits += [resource.getrlimit(kind)[0] for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA)]
+    for path in _CONTAINER_LIMITS:
+        try:
+            limits.append(int(Path(path).read_text()))
+        except (OSError, ValueError):
+            continue
+    return min(limit for limit in limits if limit > 0)
+
+
+def require_memory(needed: float, what: str, remedy: str) -> None:
+    """Raise `TooLargeError` if `needed` bytes are more than there can be."""
+    if needed > 2**26 and needed > (limit := memory_limit()):
+        raise TooLargeError(
+            f"{what} would need about {needed / 2**30:,.1f} GiB of memory, "
+            f"and the limit here is {limit / 2**30:,.1f} GiB. {remedy}"
+        )
