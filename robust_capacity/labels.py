@@ -21,7 +21,9 @@ def checked_labels(labels: Iterable[Hashable] | None, count: int, what: str) -> 
     except TypeError:
         raise InputError(f"The {what} labels must be a list of strings or numbers.") from None
     if len(names) != count:
-        raise InputError(f"There are {len(names)} {what} labels for {count} {what}s; give one each.")
+        raise InputError(
+            f"There are {len(names)} {what} labels for {count} {what}s; give one each."
+        )
     if repeated:
         raise InputError(f"The {what} label {repeated[0]!r} is repeated; make the labels distinct.")
     return names
@@ -30,7 +32,9 @@ def checked_labels(labels: Iterable[Hashable] | None, count: int, what: str) -> 
 def axis_labels(table: Any, axis: str) -> Labels:
     """The `index` or `columns` of a pandas object, unless they only count from zero."""
     names: Any = getattr(table, axis, None) if hasattr(table, "iloc") else None
-    if names is None or (type(names).__name__ == "RangeIndex" and names.start == names.step - 1 == 0):
+    if names is None or (
+        type(names).__name__ == "RangeIndex" and names.start == names.step - 1 == 0
+    ):
         return None
     return tuple(names)
 

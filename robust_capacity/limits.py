@@ -6,6 +6,7 @@ from pathlib import Path
 from .errors import TooLargeError
 
 ASSUMED_MEMORY = 16 * 2**30  # for systems that do not say
+BYTES_PER_CONE = 6000  # CVXPY's and Clarabel's peak together, for each exponential cone
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
@@ -32,3 +33,13 @@ def require_memory(needed: float, what: str, remedy: str) -> None:
             f"{what} would need about {needed / 2**30:,.1f} GiB of memory, "
             f"and the limit here is {limit / 2**30:,.1f} GiB. {remedy}"
         )
+
+
+def require_conic_memory(cones: int, what: str) -> None:
+    """Refuse a conic model that cannot fit, before any of it is built."""
+    require_memory(
+        float(BYTES_PER_CONE) * cones,
+        f"{what}, with about {cones:,} cones,",
+        'Use method="mirror-prox" or method="auto", which need no conic model '
+        "(for every set but Custom and intersections).",
+    )

@@ -1,0 +1,52 @@
+"""Working through a matrix in cache-sized blocks of rows, on all the cores we may use."""
+
+import os
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import TypeVar
+
+T = TypeVar("T")
+
+BLOCK_ENTRIES = 2**15  # a few temporaries of this size fit in a core's own cache
+ENTRIES_PER_THREAD = 2**18  # below this, starting a thread costs more than it saves
+MOST_THREADS = 8  # beyond this, memory bandwidth is the limit
+
+_serial = ContextVar("serial", default=False)
+
+
+@contextmanager
+def single_threaded() -> Iterator[None]:
+    """Start no threads from this context, for callers that already run one solve a core."""
+    token = _serial.set(True)
+    try:
+        yield
+    finally:
+        _serial.reset(token)
+
+
+def map_blocks(work: Callable[[slice], T], rows: int, columns: int) -> list[T]:
+    """Call `work` on consecutive slices of the rows, and return the results in order."""
+    height = max(1, BLOCK_ENTRIES // max(columns, 1))
+    blocks = [slice(start, min(start + height, rows)) for start in range(0, rows, height)]
+    threads = min(rows * columns // ENTRIES_PER_THREAD, len(blocks))
+    if threads < 2 or (threads := min(threads, _cores())) < 2:
+        return [work(block) for block in blocks]
+
+    def share(index: int) -> list[T]:
+        first, last = (len(blocks) * i // threads for i in (index, index + 1))
+        return [work(block) for block in blocks[first:last]]
+
+    # A pool for each call: a shared one would not survive a fork.
+    with ThreadPoolExecutor(threads - 1) as pool:
+        others = [pool.submit(share, index) for index in range(1, threads)]
+        return share(0) + [result for other in others for result in other.result()]
+
+
+def _cores() -> int:
+    if _serial.get():
+        return 1
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    asked = os.environ.get("OMP_NUM_THREADS", "")
+    return min(cores or 1, MOST_THREADS, int(asked) if asked.isdecimal() else MOST_THREADS)
