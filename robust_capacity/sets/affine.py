@@ -1,0 +1,165 @@
+"""A nominal channel plus a combination of directions."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ..arrays import EPS, ROUNDING, Array, Matrix, describe_number, floats
+from ..channel import Channel, as_channel, reordered
+from ..errors import InputError
+from ..labels import axis_labels, place
+from .families.compact import compact_family
+from .families.fixed import FixedFamily
+from .parametric import ParametricSet
+from .regions import Box, Region
+
+NEGLIGIBLE = 1e-12  # an entry may round this far below zero
+
+
+class Affine(ParametricSet):
+    """The channels `nominal + sum_s x[s] * directions[s]`, for x in a region.
+
+    Args:
+        nominal: A channel.
+        directions: S matrices of the nominal's shape whose rows sum to zero: an S x N x M
+            array, or a list of dense or SciPy sparse matrices. They are stored compactly.
+        region: `Box`, `Ball`, `Simplex` or `Budget`. No entry may go negative anywhere in it.
+
+    Examples:
+        A binary symmetric channel whose crossover is between 0.15 and 0.45:
+
+        >>> flip = [[-0.15, 0.15], [0.15, -0.15]]
+        >>> channels = Affine([[0.7, 0.3], [0.3, 0.7]], [flip], Box())
+        >>> [[0.6, 0.4], [0.4, 0.6]] in channels
+        True
+    """
+
+    def __init__(self, nominal: Any, directions: Any, region: Region) -> None:
+        if not isinstance(region, Region):
+            raise InputError(
+                f"The region is {region!r}; pass Box(), Ball(), Simplex() or Budget(budget)."
+            )
+        channel = as_channel(nominal)
+        matrices = _matrices(directions, channel)
+        region._check(len(matrices))
+        if not matrices:
+            super().__init__(channel, channel.matrix, FixedFamily(channel.matrix), Box())
+            self._overshoot = 0.0
+            return
+        scales = _balancing_scales(matrices, channel, region, _row_scale(nominal, channel))
+        family = compact_family(channel.matrix, matrices, scales)
+        lowest, row, column = family.lowest_entry(region)
+        if not lowest >= -NEGLIGIBLE:
+            raise InputError(
+                f"The entry in {place('row', row, channel.inputs)}, "
+                f"{place('column', column, channel.outputs)} goes negative within the region "
+                f"(down to {lowest:.6g}). Shrink the region or the directions."
+            )
+        super().__init__(channel, channel.matrix, family, region)
+        self._overshoot = max(-lowest - 4 * EPS, 0.0)
+
+    @property
+    def directions(self) -> list[Any]:
+        """The directions, as new SciPy sparse matrices."""
+        columns = sparse.csc_array(self._family.linear_map())
+        return [
+            sparse.csr_array(columns[:, [s]].reshape(self.shape)) for s in range(self._family.size)
+        ]
+
+    def _uncertainty_in_bounds(self) -> float:
+        # What is cut off below zero meets logarithms of at most this size.
+        return 100 * self.shape[1] * self._overshoot
+
+    def __repr__(self) -> str:
+        rows, columns = self.shape
+        return f"Affine({rows} x {columns}, {self._family.size} directions, {self.region!r})"
+
+
+def _matrices(directions: Any, channel: Channel) -> list[Matrix]:
+    """The directions as float matrices, which may still share the caller's memory."""
+    if sparse.issparse(directions):
+        if directions.shape == channel.shape:
+            directions = [directions]
+        else:
+            directions = _unstack(directions, channel.shape)
+    if not isinstance(directions, Sequence | np.ndarray) or isinstance(directions, str):
+        raise InputError("The directions must be a list of matrices; put a single one in a list.")
+    if isinstance(directions, np.ndarray) and not directions.ndim:
+        directions = [directions]
+    matrices = []
+    for index, given in enumerate(directions):
+        if sparse.issparse(given) and given.dtype.kind != "c":
+            matrix = sparse.csr_array(given, dtype=float)
+        else:
+            matrix = floats(given, f"Direction {index}", copy=False)
+        if matrix.shape != channel.shape:
+            hint = " Put a single direction in a list." if matrix.ndim == 1 else ""
+            raise InputError(
+                f"Direction {index} has shape {matrix.shape}, but the nominal channel has shape "
+                f"{channel.shape}; they must match.{hint}"
+            )
+        if sparse.issparse(matrix) and not matrix.has_canonical_format:
+            matrix = matrix.copy()
+            matrix.sum_duplicates()
+        labels = axis_labels(given, "index"), axis_labels(given, "columns")
+        matrices.append(reordered(matrix, labels, (channel.inputs, channel.outputs)))
+    return matrices
+
+
+def _unstack(stacked: Any, shape: tuple[int, int]) -> list[Any]:
+    """Split a sparse S x N x M or S x NM array into its S matrices."""
+    if stacked.shape[1:] not in (shape, (shape[0] * shape[1],)):
+        raise InputError(
+            f"The sparse directions have shape {stacked.shape}, but the nominal channel has "
+            f"shape {shape}. Pass a list of sparse matrices of that shape."
+        )
+    flat = sparse.csr_array(stacked.reshape((stacked.shape[0], shape[0] * shape[1])))
+    return [flat[[s]].reshape(shape) for s in range(flat.shape[0])]
+
+
+def _row_scale(given: Any, channel: Channel) -> Array:
+    """The factor by which each row of the nominal was renormalised."""
+    if given is channel or isinstance(given, Channel):
+        return np.ones(channel.shape[0])
+    matrix = given if sparse.issparse(given) else floats(given, "The channel", copy=False)
+    sums = np.asarray(matrix.sum(axis=1, dtype=float)).ravel()
+    return np.where(abs(sums - 1) <= 4 * EPS, 1, 1 / sums)
+
+
+def _balancing_scales(
+    matrices: list[Matrix], channel: Channel, region: Region, row_scale: Array
+) -> Array | None:
+    """Check that each row sums to zero, and return the factors that remove its rounding.
+
+    The heavier sign shrinks, and rows follow the nominal's own renormalisation, so an entry
+    that just reached zero still does no more than that.
+    """
+    size = len(matrices)
+    reach = region._diameter(size) + abs(region._centre(size)).max()
+    ones = np.ones(channel.shape[1])
+    scales = None if (row_scale == 1).all() else np.ones((2, size, len(row_scale))) * row_scale
+    for index, matrix in enumerate(matrices):
+        with np.errstate(invalid="ignore", over="ignore"):
+            sums = matrix @ ones
+        for row in np.flatnonzero(~np.isfinite(sums)):
+            raise InputError(
+                f"Direction {index} has an entry that is {describe_number(sums[row])} in "
+                f"{place('row', row, channel.inputs)}; use finite numbers."
+            )
+        rows = np.flatnonzero(abs(sums) * reach > 8 * EPS)
+        if not rows.size:
+            continue
+        mass = abs(matrix[rows]) @ ones
+        for row in rows[abs(sums[rows]) > ROUNDING * 1.001 * np.maximum(mass, 1 / reach)]:
+            raise InputError(
+                f"In direction {index}, {place('row', row, channel.inputs)} sums to "
+                f"{sums[row]:.6g}. Each row of a direction must sum to zero, so that rows of the "
+                "channel still sum to one; to mix whole channels, use ConvexHull."
+            )
+        if scales is None:
+            scales = np.ones((2, size, len(row_scale)))
+        lighter = np.maximum(mass - abs(sums[rows]), 0) / (mass + abs(sums[rows]))
+        scales[(sums[rows] < 0).astype(int), index, rows] *= lighter
+    return scales

@@ -1,0 +1,202 @@
+"""What the certificate and the methods may ask of an uncertainty set."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from ..arrays import Array, Matrix, dense, number
+from ..channel import Channel, aligned, as_channel
+from ..frozen import Frozen
+from ..information import FLOOR, divergences
+from ..labels import Labels
+
+if TYPE_CHECKING:
+    from .parametric import ParametricSet
+    from .rowwise import RowWiseSet
+
+
+class Description(NamedTuple):
+    """A set as CVXPY sees it: an N x M expression and the constraints that keep it inside.
+
+    Attributes:
+        matrix: The channel, as an expression.
+        constraints: They include that its rows are distributions.
+        parameters: The variable x, for a set that has parameters.
+    """
+
+    matrix: Any
+    constraints: list[Any]
+    parameters: Any = None
+
+
+class Support(NamedTuple):
+    """A support function: the least `value` that the `constraints` allow is max <V, Q>.
+
+    Attributes:
+        value: A convex CVXPY expression.
+        constraints: Constraints on any variables that the set introduced.
+        parameters: For a set that has parameters, reads the maximising x after a solve.
+    """
+
+    value: Any
+    constraints: list[Any]
+    parameters: Callable[[], Array] | None = None
+
+
+class Guess(NamedTuple):
+    """A method's idea of the worst case in one convex set. Nothing in it need be feasible."""
+
+    q: Array | None = None  # the output distribution; pQ by default
+    parameters: Array | None = None
+    matrix: Array | None = None
+    scores: Array | None = None  # log(R_nm / p_n) for a posterior R; Bayes' rule by default
+
+
+class Probe(NamedTuple):
+    """A channel Q that is in the set, and what it proves."""
+
+    witness: Guess  # names Q exactly, with the q that `divergences` used
+    divergences: Array  # D(Q_n || q)
+    guarantee: float  # at most I(p, Q') for every Q' in the set
+
+
+class UncertaintySet(Frozen, ABC):
+    """An immutable set of channels of one shape.
+
+    Attributes:
+        shape: The numbers of inputs and outputs.
+        inputs: Labels of the inputs, or None.
+        outputs: Labels of the outputs, or None.
+    """
+
+    shape: tuple[int, int]
+    inputs: Labels
+    outputs: Labels
+
+    @property
+    @abstractmethod
+    def members(self) -> tuple[ConvexSet, ...]:
+        """The convex sets whose union this is."""
+
+    @abstractmethod
+    def contains(self, channel: Any, tol: float = 1e-7) -> bool:
+        """Whether `channel` is in the set, to within `tol`. `channel in set` says the same."""
+
+    def __contains__(self, channel: Any) -> bool:
+        return self.contains(channel)
+
+    def __and__(self, other: Any) -> ConvexSet:
+        from .custom import intersect
+
+        return intersect(self, other)
+
+    def __rand__(self, other: Any) -> ConvexSet:
+        return self & other
+
+    # Makes `array & set` reach __rand__ instead of being broadcast.
+    __array_ufunc__ = None
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({self.shape[0]} x {self.shape[1]})"
+
+
+class ConvexSet(UncertaintySet):
+    """A compact convex set of channels.
+
+    Attributes:
+        nominal: The channel that the set is built around.
+    """
+
+    nominal: Channel
+
+    def __init__(self, nominal: Channel) -> None:
+        self.nominal = nominal
+        self.shape, self.inputs, self.outputs = nominal.shape, nominal.inputs, nominal.outputs
+
+    @property
+    def members(self) -> tuple[ConvexSet, ...]:
+        return (self,)
+
+    def contains(self, channel: Any, tol: float = 1e-7) -> bool:
+        other = as_channel(channel)
+        if other.shape != self.shape:
+            return False
+        matrix = aligned(other, self.inputs, self.outputs).matrix
+        return self._contains(matrix, number(tol, "tol", least=0))
+
+    def live_entries(self) -> Array:
+        """A mask of the entries that some channel in the set makes positive."""
+        return np.ones(self.shape, dtype=bool)
+
+    @abstractmethod
+    def describe(self, scale: Any = 1.0) -> Description:
+        """The set times `scale`, a number or a non-negative CVXPY scalar, as constraints."""
+
+    @abstractmethod
+    def support_function(self, values: Any) -> Support:
+        """max <values, Q> over the set, for an N x M CVXPY expression."""
+
+    @abstractmethod
+    def minimize_linear(self, costs: Array) -> tuple[float, Array]:
+        """A lower bound on min <costs, Q> over the set, tight to rounding, and the minimiser."""
+
+    @abstractmethod
+    def _contains(self, matrix: Matrix, tol: float) -> bool:
+        """Membership, for a stochastic matrix of the right shape."""
+
+    @abstractmethod
+    def _feasible(self, guess: Guess) -> Guess:
+        """A guess that names a channel in the set."""
+
+    @abstractmethod
+    def _matrix(self, witness: Guess) -> Matrix:
+        """The channel that a feasible guess names."""
+
+    def _nearby_member(self, guess: Guess) -> Array:
+        """A channel in the set that is close to the one a solver found."""
+        return dense(self._matrix(self._feasible(guess)))
+
+    def _parametric(self) -> ParametricSet | None:
+        """This set, if iterative methods can move through it by a vector of parameters."""
+        return None
+
+    def _row_wise(self) -> RowWiseSet | None:
+        """This set, if each of its rows can answer an output distribution alone."""
+        return None
+
+    def _conic_size(self) -> int:
+        """About how many exponential cones a conic model of this set has."""
+        return self.shape[0] * self.shape[1]
+
+    def _uncertainty_in_bounds(self) -> float:
+        """Nats by which to widen both bounds, beyond floating-point rounding."""
+        return 0.0
+
+    def _probe(self, p: Array, guess: Guess) -> Probe:
+        """Evaluate both sides of the certificate at a guess, for a feasible `p`."""
+        witness = self._feasible(guess)
+        matrix = dense(self._matrix(witness))
+        q = output_distribution(p @ matrix if witness.q is None else witness.q)
+        scores = np.log(np.maximum(matrix, FLOOR)) if guess.scores is None else guess.scores
+        return Probe(witness._replace(q=q), divergences(matrix, q), self._guarantee(p, scores))
+
+    def _guarantee(self, p: Array, scores: Array) -> float:
+        """min_Q sum p_n Q_nm log(R_nm / p_n), for the posterior R_nm ~ p_n exp(scores_nm)."""
+        return self.minimize_linear(p[:, None] * posterior_scores(p, scores))[0]
+
+
+def output_distribution(q: Array) -> Array:
+    """Any vector, made into a distribution with no zeros."""
+    q = np.where(np.isfinite(q) & (q > 1e-20), q, 1e-20)
+    return q / q.sum()
+
+
+def posterior_scores(p: Array, scores: Array) -> Array:
+    """Any matrix, shifted so that each column of p_n exp(scores_nm) sums to one."""
+    limit = -np.log(FLOOR)
+    scores = np.clip(np.nan_to_num(scores, nan=-limit), -limit, limit)
+    return scores - np.log(p @ np.exp(scores))

@@ -1,0 +1,75 @@
+"""The kernels that every storage scheme for Q(x) = base + sum_s x_s D_s provides."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...arrays import Array, Matrix
+from ...frozen import Frozen
+from ..regions import Region
+
+
+class Scan(NamedTuple):
+    """Values and first derivatives of the mutual information at (p, x), with q = pQ(x).
+
+    The slopes sum_m D_snm log(Q_nm / q_m) are listed as (row n, owner s, value) triples, which
+    may repeat: a dense N x S table would undo the saving of compact directions.
+    """
+
+    output: Array
+    divergences: Array
+    rows: Array
+    owners: Array
+    slopes: Array
+
+    def gradient(self, p: Array, size: int) -> Array:
+        """The gradient of I(p, Q(x)) in x."""
+        return np.bincount(self.owners, p[self.rows] * self.slopes, size)
+
+    def jacobian(self, size: int) -> Array:
+        """The slopes as an N x S table."""
+        count = len(self.divergences)
+        flat = np.bincount(self.rows * size + self.owners, self.slopes, count * size)
+        return flat.reshape(count, size)
+
+
+class Family(Frozen, ABC):
+    """Q(x) for `size` parameters x. Under logarithms, entries are floored at `FLOOR`."""
+
+    shape: tuple[int, int]
+    size: int
+
+    @abstractmethod
+    def matrix(self, x: Array) -> Matrix:
+        """Q(x), with any rounding below zero removed."""
+
+    @abstractmethod
+    def times(self, x: Array, vector: Array) -> Array:
+        """Q(x) @ vector."""
+
+    @abstractmethod
+    def scan(self, x: Array, p: Array) -> Scan:
+        """One pass over the entries."""
+
+    @abstractmethod
+    def second_order(self, x: Array, p: Array) -> tuple[Array, Array]:
+        """The S x M matrix of p @ D_s, and the S x S matrix of sum_nm p_n D_snm D_tnm / Q_nm."""
+
+    @abstractmethod
+    def take(self, rows: Array) -> Family:
+        """The family of some rows only."""
+
+    @abstractmethod
+    def linear_map(self) -> Any:
+        """The sparse NM x S matrix that takes x to Q(x) - base, flattened by rows."""
+
+    @abstractmethod
+    def lowest_entry(self, region: Region) -> tuple[float, int, int]:
+        """The least value that any entry takes over the region, with its row and column."""
+
+    @abstractmethod
+    def stored_entries(self) -> int:
+        """How many entries of Q(x) are stored."""

@@ -1,0 +1,75 @@
+"""Choosing and building the most compact storage for a list of directions."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import sparse
+
+from ...arrays import Array, Matrix, dense
+from ...blocks import map_blocks
+from .base import Family
+from .layered import LayeredFamily
+from .patterned import PatternedFamily
+
+SMALL = 2**16  # entries; below this, dense kernels win whatever the fill
+SPARSE_OVERHEAD = 8  # how many dense entries cost as much as one sparse entry
+
+
+def compact_family(base: Matrix, directions: Sequence[Matrix], row_scales: Array | None) -> Family:
+    """Copy the directions into a family. `row_scales`, if any, is 2 x S x N: factors for the
+    positive and the negative entries of each row of each direction."""
+    if not sparse.issparse(base):
+        counts = np.array([_entries_per_row(direction) for direction in directions])
+        depth = max(int((counts > 0).sum(axis=0).max()), 1)
+        if depth * base.size <= max(SMALL, SPARSE_OVERHEAD * (counts.sum() + base.size)):
+            return _layered(base, directions, counts > 0, depth, row_scales)
+    return _patterned(sparse.coo_array(base), directions, row_scales)
+
+
+def _entries_per_row(direction: Matrix) -> Array:
+    if sparse.issparse(direction):
+        return np.diff(direction.indptr)
+
+    def count(rows: slice) -> Array:
+        block = direction[rows]
+        return np.count_nonzero(block, axis=1) if block.any() else np.zeros(len(block), dtype=int)
+
+    return np.concatenate(map_blocks(count, *direction.shape))
+
+
+def _layered(
+    base: Array, directions: Sequence[Matrix], moved: Array, depth: int, row_scales: Array | None
+) -> Family:
+    layers = np.zeros((base.shape[0], depth, base.shape[1]))
+    owners = np.zeros((base.shape[0], depth), dtype=int)
+    used = np.zeros(base.shape[0], dtype=int)
+    height = max(1, 2**18 // base.shape[1])
+    for owner, direction in enumerate(directions):
+        all_rows = np.flatnonzero(moved[owner])
+        for start in range(0, len(all_rows), height):
+            rows = all_rows[start : start + height]
+            block = dense(direction[rows])
+            if row_scales is not None:
+                up, down = row_scales[:, owner, rows, None]
+                block = block * np.where(block > 0, up, down)
+            layers[rows, used[rows]] = block
+        owners[all_rows, used[all_rows]] = owner
+        used[all_rows] += 1
+    return LayeredFamily(base, layers, owners, len(directions))
+
+
+def _patterned(base: Matrix, directions: Sequence[Matrix], row_scales: Array | None) -> Family:
+    parts = [sparse.coo_array(direction) for direction in directions]
+    owners = np.repeat(np.arange(len(parts)), [part.nnz for part in parts])
+    rows = np.concatenate([base.row, *(part.row for part in parts)]).astype(np.int64)
+    columns = np.concatenate([base.col, *(part.col for part in parts)])
+    values = np.concatenate([part.data for part in parts])
+    if row_scales is not None:
+        values = values * row_scales[(values < 0).astype(int), owners, rows[base.nnz :]]
+    places, entries = np.unique(rows * base.shape[1] + columns, return_inverse=True)
+    data = np.zeros(len(places))
+    data[entries[: base.nnz]] = base.data
+    indptr = np.searchsorted(places, np.arange(base.shape[0] + 1) * base.shape[1])
+    pattern = sparse.csr_array((data, places % base.shape[1], indptr), shape=base.shape)
+    moves = sparse.csr_array((values, (entries[base.nnz :], owners)), shape=(len(data), len(parts)))
+    return PatternedFamily(pattern, moves)

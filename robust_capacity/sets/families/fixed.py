@@ -1,0 +1,54 @@
+"""A family with no parameters: a known channel, dense or sparse."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ...arrays import Array, Matrix
+from ...information import FLOOR, negative_entropies
+from ..regions import Region
+from .base import Family, Scan
+
+_NONE = np.zeros(0, dtype=int)
+
+
+class FixedFamily(Family):
+    """Takes the row entropies once; after that a scan is two matrix-vector products."""
+
+    def __init__(self, matrix: Matrix) -> None:
+        self.base, self.shape, self.size = matrix, matrix.shape, 0
+
+    @cached_property
+    def _negative_entropies(self) -> Array:
+        return negative_entropies(self.base)
+
+    def matrix(self, x: Array) -> Matrix:
+        return self.base
+
+    def times(self, x: Array, vector: Array) -> Array:
+        return self.base @ vector
+
+    def scan(self, x: Array, p: Array) -> Scan:
+        output = p @ self.base + FLOOR
+        divergences = self._negative_entropies - self.base @ np.log(output)
+        return Scan(output, divergences, _NONE, _NONE, np.zeros(0))
+
+    def second_order(self, x: Array, p: Array) -> tuple[Array, Array]:
+        return np.zeros((0, self.shape[1])), np.zeros((0, 0))
+
+    def take(self, rows: Array) -> Family:
+        part = FixedFamily(self.base[rows])
+        part._negative_entropies = self._negative_entropies[rows]
+        return part
+
+    def linear_map(self) -> Any:
+        return sparse.csr_array((self.shape[0] * self.shape[1], 0))
+
+    def lowest_entry(self, region: Region) -> tuple[float, int, int]:
+        row, column = divmod(int(self.base.argmin()), self.shape[1])
+        return float(self.base[row, column]), row, column
+
+    def stored_entries(self) -> int:
+        return self.base.size

@@ -1,0 +1,106 @@
+"""Dense storage in which each row keeps only the directions that move it."""
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ...arrays import Array
+from ...blocks import map_blocks
+from ...information import FLOOR, row_dots
+from ..regions import Region
+from .base import Family, Scan
+
+
+class LayeredFamily(Family):
+    """Q(x)_n = base_n + sum_l x[owners[n, l]] layers[n, l].
+
+    There are as many layers as directions move any one row: S for dense directions, and one
+    for row-disjoint ones. Rows with fewer are padded with zeros.
+    """
+
+    def __init__(self, base: Array, layers: Array, owners: Array, size: int) -> None:
+        self.base, self.layers, self.owners = base, layers, owners
+        self.shape, self.size = (base.shape[0], base.shape[1]), size
+        self._rows = np.repeat(np.arange(len(base)), owners.shape[1])
+
+    def _block(self, x: Array, rows: slice, floor: float) -> Array:
+        block = np.einsum("nl,nlm->nm", x[self.owners[rows]], self.layers[rows])
+        block += self.base[rows]
+        return np.maximum(block, floor, out=block)
+
+    def matrix(self, x: Array) -> Array:
+        return self._block(x, slice(None), 0.0)
+
+    def _layers_times(self, vector: Array) -> Array:
+        return (self.layers.reshape(-1, self.shape[1]) @ vector).reshape(self.owners.shape)
+
+    def times(self, x: Array, vector: Array) -> Array:
+        return self.base @ vector + row_dots(x[self.owners], self._layers_times(vector))
+
+    def scan(self, x: Array, p: Array) -> Scan:
+        own, slopes = np.empty(self.shape[0]), np.empty(self.owners.shape)
+
+        def work(rows: slice) -> Array:
+            block = self._block(x, rows, FLOOR)
+            logs = np.log(block)
+            own[rows] = row_dots(block, logs)
+            slopes[rows] = np.einsum("nlm,nm->nl", self.layers[rows], logs)
+            return p[rows] @ block
+
+        output = self._sum_over_blocks(work)
+        log_output = np.log(output)
+        moved = self._layers_times(log_output)
+        divergences = own - self.base @ log_output - row_dots(x[self.owners], moved)
+        return Scan(output, divergences, self._rows, self.owners.ravel(), (slopes - moved).ravel())
+
+    def _sum_over_blocks(self, work: Any) -> Array:
+        """Sum `work` over blocks, in groups, so that the partial sums stay few."""
+        rows, columns = self.shape
+        height = max(1, 2**15 // columns)
+        group = -(-rows // (64 * height)) * height
+
+        def total(groups: slice) -> Array:
+            stop = min(groups.stop * group, rows)
+            starts = range(groups.start * group, stop, height)
+            return sum(work(slice(start, min(start + height, stop))) for start in starts)
+
+        return np.sum(map_blocks(total, -(-rows // group), group * columns), axis=0)
+
+    def second_order(self, x: Array, p: Array) -> tuple[Array, Array]:
+        def work(rows: slice) -> Array:
+            layers, owners = self.layers[rows], self.owners[rows]
+            weighted = layers * (p[rows, None] / self._block(x, rows, FLOOR))[:, None]
+            pairs = owners[:, :, None] * self.size + owners[:, None, :]
+            products = weighted @ layers.transpose(0, 2, 1)
+            return np.bincount(pairs.ravel(), products.ravel(), self.size**2)
+
+        weights = np.zeros((self.size, self.owners.size))
+        weights[self.owners.ravel(), np.arange(self.owners.size)] = p[self._rows]
+        moved = weights @ self.layers.reshape(-1, self.shape[1])
+        return moved, self._sum_over_blocks(work).reshape(self.size, self.size)
+
+    def take(self, rows: Array) -> Family:
+        return LayeredFamily(self.base[rows], self.layers[rows], self.owners[rows], self.size)
+
+    def linear_map(self) -> Any:
+        row, layer, column = np.nonzero(self.layers)
+        return sparse.csr_array(
+            (
+                self.layers[row, layer, column],
+                (row * self.shape[1] + column, self.owners[row, layer]),
+            ),
+            shape=(self.base.size, self.size),
+        )
+
+    def lowest_entry(self, region: Region) -> tuple[float, int, int]:
+        def work(rows: slice) -> tuple[float, int, int]:
+            least = region._least(self.layers[rows], self.owners[rows, :, None], self.size)
+            least += self.base[rows]
+            row, column = divmod(int(least.argmin()), self.shape[1])
+            return float(least[row, column]), rows.start + row, column
+
+        return min(map_blocks(work, *self.shape))
+
+    def stored_entries(self) -> int:
+        return self.base.size

@@ -1,0 +1,73 @@
+"""Sparse storage: only the entries that the base or some direction makes non-zero."""
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ...arrays import Array
+from ...information import FLOOR
+from ..regions import Region
+from .base import Family, Scan
+
+
+class PatternedFamily(Family):
+    """The stored entries of Q(x) are base.data + moves @ x; `base` may store zeros."""
+
+    def __init__(self, base: Any, moves: Any) -> None:
+        self.base, self.moves = base, moves
+        self.shape, self.size = base.shape, moves.shape[1]
+        self._entry_rows = np.repeat(np.arange(base.shape[0]), np.diff(base.indptr))
+        self._move_entries = np.repeat(np.arange(moves.shape[0]), np.diff(moves.indptr))
+        self._move_rows = self._entry_rows[self._move_entries]
+
+    def _values(self, x: Array, floor: float) -> Array:
+        return np.maximum(self.base.data + self.moves @ x, floor)
+
+    def matrix(self, x: Array) -> Any:
+        parts = (self._values(x, 0.0), self.base.indices, self.base.indptr)
+        return sparse.csr_array(parts, shape=self.shape)
+
+    def times(self, x: Array, vector: Array) -> Array:
+        return self.matrix(x) @ vector
+
+    def scan(self, x: Array, p: Array) -> Scan:
+        values, columns = self._values(x, FLOOR), self.base.indices
+        output = np.bincount(columns, p[self._entry_rows] * values, self.shape[1]) + FLOOR
+        logs = np.log(values / output[columns])
+        divergences = np.add.reduceat(values * logs, self.base.indptr[:-1])
+        slopes = self.moves.data * logs[self._move_entries]
+        return Scan(output, divergences, self._move_rows, self.moves.indices, slopes)
+
+    def second_order(self, x: Array, p: Array) -> tuple[Array, Array]:
+        columns = self.base.indices[self._move_entries]
+        places = self.moves.indices.astype(int) * self.shape[1] + columns
+        moved = np.bincount(places, p[self._move_rows] * self.moves.data, self.size * self.shape[1])
+        weights = sparse.diags_array(p[self._entry_rows] / self._values(x, FLOOR))
+        return moved.reshape(self.size, -1), (self.moves.T @ (weights @ self.moves)).toarray()
+
+    def take(self, rows: Array) -> Family:
+        lengths = np.diff(self.base.indptr)[rows]
+        indptr = np.r_[0, np.cumsum(lengths)]
+        kept = np.arange(indptr[-1]) + np.repeat(self.base.indptr[rows] - indptr[:-1], lengths)
+        parts = (self.base.data[kept], self.base.indices[kept], indptr)
+        base = sparse.csr_array(parts, shape=(len(rows), self.shape[1]))
+        return PatternedFamily(base, self.moves[kept])
+
+    def linear_map(self) -> Any:
+        places = self._move_rows * self.shape[1] + self.base.indices[self._move_entries]
+        shape = (self.shape[0] * self.shape[1], self.size)
+        return sparse.csr_array((self.moves.data, (places, self.moves.indices)), shape=shape)
+
+    def lowest_entry(self, region: Region) -> tuple[float, int, int]:
+        least, counts = self.base.data.copy(), np.diff(self.moves.indptr)
+        for count in np.unique(counts[counts > 0]):
+            entries = np.flatnonzero(counts == count)
+            moves = (self.moves.indptr[entries, None] + np.arange(count))[:, :, None]
+            change = region._least(self.moves.data[moves], self.moves.indices[moves], self.size)
+            least[entries] += change[:, 0]
+        entry = least.argmin()
+        return float(least[entry]), int(self._entry_rows[entry]), int(self.base.indices[entry])
+
+    def stored_entries(self) -> int:
+        return self.base.size
