@@ -1,0 +1,70 @@
+"""A nominal channel that is replaced by an arbitrary one part of the time."""
+
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Array, dense, per_row
+from ..channel import as_channel
+from ..information import row_dots
+from .base import Description, Support
+from .entries import Entries
+from .filling import fill_like, grouped_stiffness
+from .rowwise import Response, Rows, RowWiseSet, Stiffness
+
+
+class Contamination(RowWiseSet):
+    """The channels `(1 - fraction) * nominal + fraction * anything`.
+
+    Args:
+        nominal: A channel.
+        fraction: Between 0 and 1; one number, or one for each row.
+
+    Examples:
+        >>> [[0.9, 0.1], [0, 1]] in Contamination([[1, 0], [0, 1]], 0.1)
+        True
+    """
+
+    def __init__(self, nominal: Any, fraction: Any) -> None:
+        super().__init__(as_channel(nominal))
+        self.fraction = per_row(fraction, self.shape[0], self.inputs, "The fraction", most=1)
+        self._kept = (1 - self.fraction)[:, None] * dense(self.nominal.matrix)
+
+    def respond(self, q: Array, rows: Rows, hint: Array | None) -> Response:
+        kept = self._kept[rows]
+        return Response(*fill_like(q, kept, kept + 2 * self.fraction[rows, None], 1.0))
+
+    def stiffness(self, q: Array, rows: Rows, response: Response) -> Stiffness:
+        assert response.state is not None
+        return grouped_stiffness(response.matrix, [response.state])
+
+    def minimize_rows(self, costs: Array, rows: Rows) -> tuple[Array, Array]:
+        matrix = self._kept[rows].copy()
+        matrix[np.arange(len(matrix)), costs.argmin(axis=1)] += self.fraction[rows]
+        return row_dots(costs, matrix), matrix
+
+    def violations(self, matrix: Array) -> Array:
+        return (self._kept - matrix).max(axis=1)
+
+    def live_entries(self) -> Array:
+        return self._kept + self.fraction[:, None] > 0
+
+    def describe(self, scale: Any = 1.0) -> Description:
+        import cvxpy as cp
+
+        kept, rows = scale * cp.Constant(self._kept), np.flatnonzero(self.fraction)
+        if not rows.size:
+            return Description(kept, [])
+        free = Entries(np.broadcast_to(self.fraction[:, None] > 0, self.shape))
+        noise = cp.Variable(free.count, nonneg=True, name="noise")
+        mass = free.row_sums(noise)[rows] == scale * self.fraction[rows]
+        return Description(kept + free.scatter(noise), [mass])
+
+    def support_function(self, values: Any) -> Support:
+        """(1 - fraction) <nominal, V> + fraction max_m V_nm, summed over the rows."""
+        import cvxpy as cp
+
+        value, rows = cp.sum(cp.multiply(self._kept, values)), np.flatnonzero(self.fraction)
+        if rows.size:
+            value = value + self.fraction[rows] @ cp.max(values[rows], axis=1)
+        return Support(value, [])

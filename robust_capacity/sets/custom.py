@@ -1,0 +1,207 @@
+"""Sets given by CVXPY constraints, and intersections of sets."""
+
+from collections.abc import Callable, Hashable, Iterable
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ..arrays import Array, Matrix, dense
+from ..channel import adopt
+from ..errors import InputError
+from ..labels import checked_labels
+from ..limits import require_conic_memory
+from .base import ConvexSet, Description, Guess, Support
+from .conic_form import ConicForm
+from .hull import matched
+from .parametric import as_set
+
+ACCURACY = 1e-10  # how well a conic solve must meet the constraints to be believed
+
+
+class Custom(ConvexSet):
+    """The channels that meet some CVXPY constraints.
+
+    Only "primal" and "dual" apply. The set has no kernels of its own, so its bounds rest on
+    further conic solves, and are widened by 1e-9 nats for that. `nominal` is a point inside it.
+
+    Args:
+        shape: The numbers of inputs and outputs.
+        constraints: Takes the CVXPY variable Q and returns DCP constraints. It is called once,
+            and may add variables of its own. That Q's rows are distributions goes without saying.
+        inputs: Labels of the inputs.
+        outputs: Labels of the outputs.
+
+    Examples:
+        >>> channels = Custom((2, 2), lambda Q: [Q[0, 1] + Q[1, 0] <= 0.2])
+        >>> [[0.85, 0.15], [0.05, 0.95]] in channels
+        True
+    """
+
+    def __init__(
+        self,
+        shape: tuple[int, int],
+        constraints: Callable[[Any], Any],
+        inputs: Iterable[Hashable] | None = None,
+        outputs: Iterable[Hashable] | None = None,
+    ) -> None:
+        rows, columns = _checked_shape(shape)
+        require_conic_memory(rows * columns, "This Custom set")
+        labels = checked_labels(inputs, rows, "input"), checked_labels(outputs, columns, "output")
+        form, self._places = _compile((rows, columns), constraints)
+        centre, self._live = _explore(form, self._places)
+        dead = self._places[~self._live]
+        if dead.size:
+            form = form.extended(_picker(dead, form), np.zeros(dead.size), "zero")
+        self._form = form
+        super().__init__(adopt(self._stochastic(centre, (rows, columns)), *labels))
+
+    def live_entries(self) -> Array:
+        return self._live.reshape(self.shape)
+
+    def describe(self, scale: Any = 1.0) -> Description:
+        import cvxpy as cp
+
+        form = self._form
+        v = cp.Variable(form.matrix.shape[1], name="lifted")
+        matrix = cp.reshape(v[self._places], self.shape, order="C")
+        return Description(matrix, form.membership(scale * form.offset - form.matrix @ v))
+
+    def support_function(self, values: Any) -> Support:
+        """The conic dual: min b @ z over z in the dual cone with A^T z = V."""
+        import cvxpy as cp
+
+        form = self._form
+        z = cp.Variable(len(form.offset), name="multipliers")
+        lifted = _picker(self._places, form).T @ cp.vec(values, order="C")
+        return Support(form.offset @ z, [form.matrix.T @ z == lifted, *form.membership(z, True)])
+
+    def minimize_linear(self, costs: Array) -> tuple[float, Array]:
+        bound, point = _least(self._form, self._places, costs)
+        return bound, self._stochastic(point, self.shape)
+
+    def _stochastic(self, entries: Array, shape: tuple[int, int]) -> Array:
+        matrix = (np.maximum(entries, 0) * self._live).reshape(shape)
+        return matrix / np.maximum(matrix.sum(axis=1, keepdims=True), 1e-200)
+
+    def _nearest(self, matrix: Array) -> Array:
+        """The member nearest in the largest entry's difference."""
+        picked, ones = _picker(self._places, self._form), np.ones((matrix.size, 1))
+        rows = sparse.vstack([sparse.hstack([sign * picked, -ones]) for sign in (1, -1)])
+        form = self._form.extended(rows, np.r_[matrix.ravel(), -matrix.ravel()], "nonneg")
+        solution = form.minimize(np.r_[np.zeros(picked.shape[1]), 1])
+        if not solution.residual <= 1e-4:
+            return self.nominal.matrix
+        # A point that is less surely feasible is drawn towards the middle of the set.
+        share = 1e3 * solution.residual if solution.residual > ACCURACY else 0
+        nearest = self._stochastic(solution.point[self._places], self.shape)
+        return (1 - share) * nearest + share * self.nominal.matrix
+
+    def _contains(self, matrix: Matrix, tol: float) -> bool:
+        return bool(abs(self._nearest(dense(matrix)) - dense(matrix)).max() <= tol + ACCURACY)
+
+    def _feasible(self, guess: Guess) -> Guess:
+        if guess.matrix is None or not np.isfinite(guess.matrix).all():
+            return Guess(guess.q, matrix=self.nominal.matrix)
+        return Guess(guess.q, matrix=self._nearest(np.clip(guess.matrix, 0, 1)))
+
+    def _matrix(self, witness: Guess) -> Matrix:
+        return witness.matrix
+
+    def _conic_size(self) -> int:
+        return super()._conic_size() + len(self._form.offset) // 3
+
+    def _uncertainty_in_bounds(self) -> float:
+        return 10 * ACCURACY
+
+
+def intersect(left: Any, right: Any) -> Custom:
+    """The channels in both of two convex sets."""
+    parts, inputs, outputs = matched([left, right], "intersection")
+    sets = [as_set(part).members for part in parts]
+    if any(len(members) > 1 for members in sets):
+        raise InputError(
+            "Scenarios is not convex, so it cannot be intersected. Intersect its members: "
+            "Scenarios([member & other for member in scenarios.members])."
+        )
+
+    def both(matrix: Any) -> list[Any]:
+        described = [members[0].describe() for members in sets]
+        return [c for one in described for c in (matrix == one.matrix, *one.constraints)]
+
+    return Custom(parts[0].shape, both, inputs, outputs)
+
+
+def _checked_shape(shape: Any) -> tuple[int, int]:
+    sizes = tuple(shape) if isinstance(shape, Iterable) else ()
+    if len(sizes) != 2 or not all(isinstance(size, Integral) and int(size) > 0 for size in sizes):
+        raise InputError(f"The shape is {shape!r}; give (inputs, outputs), two positive integers.")
+    return int(sizes[0]), int(sizes[1])
+
+
+def _compile(shape: tuple[int, int], constraints: Callable[[Any], Any]) -> tuple[ConicForm, Array]:
+    import cvxpy as cp
+
+    if not callable(constraints):
+        raise InputError("The constraints must be a function of Q, such as lambda Q: [Q >= 0.01].")
+    matrix = cp.Variable(shape, name="Q")
+    given = constraints(matrix)
+    given = list(given) if isinstance(given, Iterable) else [given]
+    for index, constraint in enumerate(given):
+        if not isinstance(constraint, cp.constraints.constraint.Constraint):
+            raise InputError(
+                f"Constraint {index} is {constraint!r}; return a list of CVXPY constraints on Q."
+            )
+        if not constraint.is_dcp():
+            raise InputError(
+                f"Constraint {index} ({constraint}) is not DCP, so CVXPY cannot tell that it is "
+                "convex. Rewrite it with convex <= concave, or affine == affine."
+            )
+    problem = cp.Problem(cp.Minimize(0), given)
+    if problem.is_mixed_integer():
+        raise InputError("Integer variables make a set non-convex; use Scenarios for a choice.")
+    if any(parameter.value is None for parameter in problem.parameters()):
+        raise InputError("A CVXPY parameter in the constraints has no value; set it first.")
+    form, places = ConicForm.compile(matrix, [matrix >= 0, cp.sum(matrix, axis=1) == 1, *given])
+    if not (np.isfinite(form.matrix.data).all() and np.isfinite(form.offset).all()):
+        raise InputError("The constraints hold a NaN or an infinity; use finite numbers.")
+    return form, places
+
+
+def _picker(places: Array, form: ConicForm) -> Any:
+    return sparse.eye_array(form.matrix.shape[1], format="csr")[places]
+
+
+def _least(form: ConicForm, places: Array, costs: Array) -> tuple[float, Array]:
+    """A bound from the multipliers, charged for whatever they leave unbalanced; the minimiser."""
+    lifted = np.zeros(form.matrix.shape[1])
+    lifted[places] = costs.ravel()
+    solution = form.minimize(lifted)
+    unbalanced = lifted + form.matrix.T @ solution.multipliers
+    bound = unbalanced[places].reshape(costs.shape).min(axis=1).sum()
+    unbalanced[places] = 0
+    bound -= form.offset @ solution.multipliers + abs(unbalanced) @ (1 + abs(solution.point))
+    return float(np.fmax(bound, costs.min(axis=1).sum())), solution.point[places]
+
+
+def _explore(form: ConicForm, places: Array) -> tuple[Array, Array]:
+    """A point inside the set, and which entries can be positive."""
+    solution = form.minimize(np.zeros(form.matrix.shape[1]))
+    if solution.infeasible:
+        raise InputError("The set is empty: no channel meets all its constraints. Loosen them.")
+    if not solution.residual <= 100 * ACCURACY:
+        raise InputError(
+            "The set is empty, or too thin for Clarabel to find a channel in it. "
+            "Loosen or rescale its constraints."
+        )
+    centre = solution.point[places]
+    live = centre > 1e-6
+    while not live.all():
+        costs = np.zeros(form.matrix.shape[1])
+        costs[places[~live]] = -1
+        point = form.minimize(costs).point[places]
+        if not point[~live].max() > ACCURACY / 10:
+            break
+        live = live | (point > max(ACCURACY / 10, point[~live].max() / 1e3))
+    return centre, live

@@ -1,0 +1,50 @@
+"""Spreading mass over entries with bounds: the kernels of the polyhedral row-wise sets."""
+
+import numpy as np
+
+from ..arrays import Array
+from .rowwise import Stiffness
+
+
+def fill_like(q: Array, lower: Array, upper: Array, totals: Array | float) -> tuple[Array, Array]:
+    """The rows clip(t q, lower, upper), with t set so that each sums to its total; and a mask
+    of the entries that are not at a bound.
+
+    Ignoring the bounds gives a trial t. Clipping then adds or removes mass, which tells on
+    which side the true t lies, so the entries clipped on that side are settled for good.
+    """
+    filled, free = lower.copy(), lower < upper
+    rows = np.arange(len(lower))
+    totals = np.broadcast_to(totals, len(rows))
+    values, loose = filled, free
+    while rows.size:
+        room = np.maximum(totals - np.einsum("ij,ij->i", values, ~loose), 0)
+        trial = np.outer(room / np.maximum(loose @ q, 1e-200), q)
+        np.copyto(trial, values, where=~loose)
+        values = np.minimum(np.maximum(trial, lower), upper)
+        added = np.subtract(values, trial, out=trial)
+        settled = added * np.where(added.sum(axis=1) > 0, 1.0, -1.0)[:, None] > 0
+        loose = loose & ~settled
+        going = settled.any(axis=1)
+        if 2 * going.sum() <= len(rows):
+            filled[rows], free[rows] = values, loose
+            rows, totals, values, loose = rows[going], totals[going], values[going], loose[going]
+            lower, upper = lower[going], upper[going]
+    return filled, free
+
+
+def fill_in_order(keys: Array, room: Array, totals: Array) -> Array:
+    """Give each row's total to its entries in rising order of `keys`, each up to its room."""
+    order = np.argsort(keys, axis=1)
+    ranked = np.take_along_axis(room, order, axis=1)
+    before = np.cumsum(ranked, axis=1) - ranked
+    given = np.empty_like(room)
+    np.put_along_axis(given, order, np.clip(totals[:, None] - before, 0, ranked), axis=1)
+    return given
+
+
+def grouped_stiffness(matrix: Array, groups: list[Array]) -> Stiffness:
+    """For rows in which each masked group shares a fixed mass in proportion to q."""
+    parts = [matrix * group for group in groups]
+    factors = [part / np.sqrt(np.maximum(part.sum(axis=1), 1e-200))[:, None] for part in parts]
+    return Stiffness(matrix - sum(parts), factors)

@@ -1,0 +1,152 @@
+"""Bounds on each entry."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ..arrays import ROUNDING, Array, dense, finite, per_row
+from ..channel import Channel, adopt, as_channel, labelled_matrix, reordered
+from ..errors import InputError
+from ..information import row_dots
+from ..labels import Labels, checked_labels, place
+from .base import Description, Support
+from .entries import Entries
+from .filling import fill_in_order, fill_like, grouped_stiffness
+from .rowwise import Response, Rows, RowWiseSet, Stiffness
+
+
+class Interval(RowWiseSet):
+    """The channels with `lower <= Q <= upper` in every entry.
+
+    Bounds outside [0, 1] are clipped to it. Labels come from a DataFrame or `Channel`.
+
+    Examples:
+        >>> channels = Interval.around([[0.9, 0.1], [0.2, 0.8]], absolute=0.05)
+        >>> [[0.86, 0.14], [0.2, 0.8]] in channels
+        True
+    """
+
+    lower: Array
+    upper: Array
+
+    def __init__(self, lower: Any, upper: Any) -> None:
+        low, inputs, outputs = labelled_matrix(lower, "The lower bound")
+        high, *labels = labelled_matrix(upper, "The upper bound")
+        if low.shape != high.shape:
+            raise InputError(
+                f"The lower bound has shape {low.shape} and the upper bound has shape "
+                f"{high.shape}; they must match."
+            )
+        high = reordered(high, (labels[0], labels[1]), (inputs, outputs))
+        inputs = checked_labels(inputs or labels[0], low.shape[0], "input")
+        outputs = checked_labels(outputs or labels[1], low.shape[1], "output")
+        low, high = finite(dense(low), "The lower bound"), finite(dense(high), "The upper bound")
+        self.lower, self.upper = _checked_bounds(low, high, inputs, outputs)
+        width = self.upper - self.lower
+        share = (1 - self.lower.sum(axis=1)) / np.maximum(width.sum(axis=1), 1e-200)
+        super().__init__(adopt(self.lower + np.clip(share, 0, 1)[:, None] * width, inputs, outputs))
+
+    @staticmethod
+    def around(nominal: Any, absolute: Any = 0.0, relative: Any = 0.0) -> Interval:
+        """Each entry of `nominal`, plus or minus `absolute + relative * entry`.
+
+        Args:
+            nominal: A channel.
+            absolute: One number, one for each row, or a matrix. It lets zeros become positive.
+            relative: Likewise, as a fraction: 0.2 means 20 %. It keeps zeros at zero.
+        """
+        channel = as_channel(nominal)
+        matrix = dense(channel.matrix)
+        width = _amount(absolute, channel, "The absolute amount")
+        width = width + matrix * _amount(relative, channel, "The relative amount")
+        interval = Interval.__new__(Interval)
+        interval._centre_on(channel, matrix - width, matrix + width)
+        return interval
+
+    def _centre_on(self, nominal: Channel, lower: Array, upper: Array) -> None:
+        self.lower, self.upper = _checked_bounds(lower, upper, nominal.inputs, nominal.outputs)
+        super().__init__(nominal)
+
+    def respond(self, q: Array, rows: Rows, hint: Array | None) -> Response:
+        return Response(*fill_like(q, self.lower[rows], self.upper[rows], 1.0))
+
+    def stiffness(self, q: Array, rows: Rows, response: Response) -> Stiffness:
+        assert response.state is not None
+        return grouped_stiffness(response.matrix, [response.state])
+
+    def minimize_rows(self, costs: Array, rows: Rows) -> tuple[Array, Array]:
+        lower = self.lower[rows]
+        matrix = lower + fill_in_order(costs, self.upper[rows] - lower, 1 - lower.sum(axis=1))
+        return row_dots(costs, matrix), matrix
+
+    def violations(self, matrix: Array) -> Array:
+        return np.maximum(self.lower - matrix, matrix - self.upper).max(axis=1)
+
+    def live_entries(self) -> Array:
+        return self.upper > 0
+
+    def describe(self, scale: Any = 1.0) -> Description:
+        import cvxpy as cp
+
+        free = Entries(self.lower < self.upper)
+        if not free.count:
+            return Description(scale * cp.Constant(self.lower), [])
+        rows = np.unique(free.rows)
+        extra = cp.Variable(free.count, nonneg=True, name="extra")
+        constraints = [
+            extra <= scale * (self.upper - self.lower)[free.mask],
+            free.row_sums(extra)[rows] == scale * (1 - self.lower.sum(axis=1))[rows],
+        ]
+        return Description(scale * cp.Constant(self.lower) + free.scatter(extra), constraints)
+
+    def support_function(self, values: Any) -> Support:
+        """<lower, V> + min over levels t of sum_n spare_n t_n + sum_nm width_nm (V_nm - t_n)+."""
+        import cvxpy as cp
+
+        value = cp.sum(cp.multiply(self.lower, values))
+        free = Entries(self.lower < self.upper)
+        if not free.count:
+            return Support(value, [])
+        rows, position = np.unique(free.rows, return_inverse=True)
+        level = cp.Variable(len(rows), name="level")
+        above = cp.pos(free.gather(values) - level[position])
+        spare = 1 - self.lower.sum(axis=1)[rows]
+        return Support(value + spare @ level + (self.upper - self.lower)[free.mask] @ above, [])
+
+
+def _amount(value: Any, channel: Channel, what: str) -> Array:
+    if np.ndim(value) < 2:
+        return per_row(value, channel.shape[0], channel.inputs, what)[:, None]
+    matrix, inputs, outputs = labelled_matrix(value, what)
+    if matrix.shape != channel.shape:
+        raise InputError(f"{what} has shape {matrix.shape}; it must be {channel.shape}.")
+    matrix = reordered(matrix, (inputs, outputs), (channel.inputs, channel.outputs))
+    matrix = finite(dense(matrix), what)
+    per_row(matrix.min(axis=1), channel.shape[0], channel.inputs, what)
+    return matrix
+
+
+def _checked_bounds(
+    lower: Array, upper: Array, inputs: Labels, outputs: Labels
+) -> tuple[Array, Array]:
+    """Refuse bounds that no channel meets, and pin the rows that only one distribution does."""
+    lower, upper = np.maximum(lower, 0), np.minimum(upper, 1)
+    for row, column in np.argwhere(lower > upper + 1e-15)[:1]:
+        raise InputError(
+            f"The set is empty: in {place('row', row, inputs)}, {place('column', column, outputs)} "
+            f"the lower bound {lower[row, column]:.9g} is above the upper bound "
+            f"{upper[row, column]:.9g}. Widen the bounds, or swap them."
+        )
+    upper = np.maximum(upper, lower)
+    for bound, name, sign in ((lower, "lower", 1), (upper, "upper", -1)):
+        sums = bound.sum(axis=1)
+        for row in np.flatnonzero(sign * (sums - 1) > ROUNDING * 1.001):
+            raise InputError(
+                f"The set is empty: the {name} bounds of {place('row', row, inputs)} sum to "
+                f"{sums[row]:.9g}, so the row cannot sum to one. Widen them."
+            )
+        pinned = sign * (sums - 1) > -1e-15
+        lower[pinned] = upper[pinned] = bound[pinned] / sums[pinned, None]
+    return lower, upper

@@ -1,0 +1,129 @@
+"""A Kullback-Leibler ball around each row."""
+
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Array
+from ..information import floored_log, row_dots
+from .base import Support
+from .entries import Entries
+from .radius_search import reach_radius
+from .row_ball import RowBall
+from .rowwise import Response, Rows, Stiffness
+
+_NEVER = -1e4  # the logarithm of a zero: below that of any float, and safe to multiply
+
+
+class KLBall(RowBall):
+    """Each row has D(row || nominal row) <= radius. Zeros of the nominal stay zero.
+
+    Args:
+        nominal: A channel.
+        radius: In nats, whatever the model's unit: one number, or one for each row.
+
+    Examples:
+        >>> [[0.85, 0.15], [0.1, 0.9]] in KLBall([[0.9, 0.1], [0.1, 0.9]], 0.02)
+        True
+    """
+
+    def __init__(self, nominal: Any, radius: Any) -> None:
+        super().__init__(nominal, radius)
+        self._logs = np.log(self._centres, out=np.full(self.shape, _NEVER), where=self._centres > 0)
+
+    def _tilt(
+        self, pull: Array, rows: Rows, hint: Array | None, farthest: float
+    ) -> tuple[Array, Array, Array]:
+        """Rows proportional to nominal * exp(t pull), for the largest t in the ball; t; D."""
+        centres, logs, radius = self._centres[rows], self._logs[rows], self.radius[rows]
+        top = np.where(centres > 0, pull, -np.inf).max(axis=1)
+        pull = np.where(centres > 0, pull - top[:, None], 0)
+
+        def at(t: Array, some: Rows) -> tuple[Array, Array]:
+            exponent = t[:, None] * pull[some]
+            tilted = exponent + logs[some]
+            peak = tilted.max(axis=1, keepdims=True)
+            tilted = np.exp(tilted - peak)
+            total = tilted.sum(axis=1, keepdims=True)
+            tilted /= total
+            exponent -= peak + np.log(total)
+            # Subtracting the change in mass, which sums to zero, keeps tiny radii accurate.
+            change = centres[some] * np.expm1(np.minimum(exponent, 1))
+            np.copyto(change, tilted - centres[some], where=exponent > 1)
+            return tilted, row_dots(tilted, exponent) - change.sum(axis=1)
+
+        def path(t: Array, some: Array) -> tuple[Array, Array]:
+            tilted, divergence = at(t, some)
+            return divergence, t * _variances(tilted, pull[some])
+
+        if hint is None:
+            hint = np.sqrt(2 * radius / (_variances(centres, pull) + 1e-30))
+        t = reach_radius(path, radius, hint, farthest)
+        tilted, divergence = at(t, slice(None))
+        return tilted, t, divergence
+
+    def respond(self, q: Array, rows: Rows, hint: Array | None) -> Response:
+        """The geometric mixture nominal^(1 - t) q^t."""
+        return Response(*self._tilt(np.log(q) - self._logs[rows], rows, hint, 1.0)[:2])
+
+    def stiffness(self, q: Array, rows: Rows, response: Response) -> Stiffness:
+        assert response.state is not None
+        matrix, t = response.matrix, response.state[:, None]
+        pull = np.log(q) - self._logs[rows]
+        pull -= row_dots(matrix, pull)[:, None]
+        spread = np.sqrt(row_dots(matrix * pull, pull) + 1e-30)[:, None]
+        along = matrix * pull * (np.sqrt(t) * (t < 1) / spread)
+        return Stiffness((1 - t) * matrix, [np.sqrt(t) * matrix, along])
+
+    def minimize_rows(self, costs: Array, rows: Rows) -> tuple[Array, Array]:
+        centres, radius = self._centres[rows], self.radius[rows]
+        matrix, t, divergence = self._tilt(-costs, rows, None, 1e18)
+        lagrangian = row_dots(costs, matrix) - (radius - divergence) / t
+        # Pinsker's inequality covers radii too small for the search to resolve.
+        pinsker = row_dots(costs, centres) - np.sqrt(radius / 2) * np.ptp(costs, axis=1)
+        return np.maximum(np.where(t > 1e-17, lagrangian, -np.inf), pinsker), matrix
+
+    def violations(self, matrix: Array) -> Array:
+        divergence = row_dots(matrix, (floored_log(matrix) - self._logs) * (self._centres > 0))
+        return np.maximum(divergence - self.radius, row_dots(matrix, self._centres == 0))
+
+    def _reachable(self) -> Array:
+        return self._centres > 0
+
+    def _conic_size(self) -> int:
+        return 2 * super()._conic_size()
+
+    def _radii(self) -> Array:
+        """The positive radii, cut where the ball already holds the whole face."""
+        widest = -np.where(self._centres > 0, self._logs, 0).min(axis=1)
+        return np.minimum(self.radius, widest + 1)[self.radius > 0]
+
+    def _limits(self, free: Entries, entries: Any, scale: Any) -> list[Any]:
+        import cvxpy as cp
+
+        centres = self._centres[free.mask]
+        # A tiny nominal entry would be lost inside a cone, so its logarithm goes outside.
+        inner = np.maximum(centres, 1e-3)
+        terms = cp.rel_entr(entries, scale * inner)
+        terms += cp.multiply(np.log(inner) - self._logs[free.mask], entries)
+        return [self._free_row_sums(free, terms) <= scale * self._radii()]
+
+    def _free_support(self, free: Entries, values: Any) -> Support:
+        """min over t >= 0 of t radius + t log sum_m nominal_m exp(V_m / t), for each row."""
+        import cvxpy as cp
+
+        t, ts = self._per_row_variable(free, "temperature", nonneg=True)
+        level, levels = self._per_row_variable(free, "level")
+        terms = cp.Variable(free.count, name="terms")
+        inner = np.maximum(self._centres[free.mask], 1e-3)
+        exponent = values - levels + cp.multiply(self._logs[free.mask] - np.log(inner), ts)
+        constraints = [
+            cp.constraints.ExpCone(exponent, ts, terms),
+            self._free_row_sums(free, cp.multiply(inner, terms)) <= t,
+        ]
+        return Support(cp.sum(level) + self._radii() @ t, constraints)
+
+
+def _variances(weights: Array, values: Array) -> Array:
+    centred = values - row_dots(weights, values)[:, None]
+    return np.einsum("ij,ij,ij->i", weights, centred, centred)

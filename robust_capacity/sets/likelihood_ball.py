@@ -1,0 +1,130 @@
+"""A likelihood region around each row: the reverse Kullback-Leibler ball."""
+
+from typing import Any
+
+import numpy as np
+
+from ..arrays import TINY, Array
+from ..information import row_dots
+from .base import Support
+from .entries import Entries
+from .radius_search import reach_radius
+from .row_ball import RowBall
+from .rowwise import Response, Rows, Stiffness
+
+# A response sits at position 1 / (log multiplier + _OFFSET); at _AT_Q it equals q to rounding.
+_OFFSET, _AT_Q = 100.0, 0.1
+_AT_CHEAPEST = 1e18
+
+
+class LikelihoodBall(RowBall):
+    """Each row has D(nominal row || row) <= radius. Zeros of the nominal may become positive.
+
+    These are the rows under which frequencies equal to the nominal row, observed in n trials,
+    have a log-likelihood within n * radius of the best.
+
+    Args:
+        nominal: A channel.
+        radius: In nats, whatever the model's unit: one number, or one for each row.
+
+    Examples:
+        >>> [[0.99, 0.01], [0, 1]] in LikelihoodBall([[1, 0], [0, 1]], 0.02)
+        True
+    """
+
+    def _weights(self, q: Array, centres: Array, position: Array) -> tuple[Array, Array]:
+        """The row proportional to q exp(w), where w exp(w) = multiplier * nominal / q; and w."""
+        from scipy.special import wrightomega
+
+        exponent = np.log(np.maximum(centres, TINY) / q) + (1 / position - _OFFSET)[:, None]
+        w = wrightomega(exponent) * (centres > 0)
+        # Divided by the multiplier, q exp(w) is nominal / w: the safe form for large w.
+        small = q * np.exp(np.minimum(w, 1) - (1 / position - _OFFSET)[:, None])
+        matrix = np.where(w > 1, centres / np.maximum(w, 1), small)
+        return matrix / matrix.sum(axis=1, keepdims=True), w
+
+    def respond(self, q: Array, rows: Rows, hint: Array | None) -> Response:
+        centres, radius = self._centres[rows], self.radius[rows]
+
+        def path(position: Array, some: Array) -> tuple[Array, Array]:
+            matrix, w = self._weights(q, centres[some], position)
+            slope = row_dots(matrix - centres[some], 1 / (1 + w)) / position**2
+            return _reverse_divergences(centres[some], matrix), slope
+
+        if hint is None:
+            hint = 1 / (_OFFSET + np.sqrt(0.5 / (radius + 1e-40)))
+        position = reach_radius(path, radius, hint, _AT_Q)
+        return Response(self._weights(q, centres, position)[0], position)
+
+    def stiffness(self, q: Array, rows: Rows, response: Response) -> Stiffness:
+        assert response.state is not None
+        matrix, w = self._weights(q, self._centres[rows], response.state)
+        give = matrix / (1 + w)
+        total = give.sum(axis=1, keepdims=True)
+        centred = w - row_dots(give, w)[:, None] / total
+        spread = np.sqrt(row_dots(give * centred, centred) + 1e-200)
+        along = give * centred * ((response.state < _AT_Q) / spread)[:, None]
+        return Stiffness(give * w, [give / np.sqrt(total), along])
+
+    def minimize_rows(self, costs: Array, rows: Rows) -> tuple[Array, Array]:
+        """Rows proportional to nominal / (1 + t (costs - least cost))."""
+        centres, radius = self._centres[rows], self.radius[rows]
+        least = costs.min(axis=1)
+        above = costs - least[:, None]
+
+        def at(t: Array, some: Rows) -> tuple[Array, Array]:
+            damping = 1 / (1 + t[:, None] * above[some])
+            matrix = centres[some] * damping
+            return matrix / matrix.sum(axis=1, keepdims=True), damping
+
+        def path(t: Array, some: Array) -> tuple[Array, Array]:
+            matrix, damping = at(t, some)
+            slope = row_dots(centres[some] - matrix, above[some] * damping)
+            return _reverse_divergences(centres[some], matrix), slope
+
+        start = np.sqrt(2 * radius / (row_dots(centres, above**2) + 1e-30))
+        t = reach_radius(path, radius, start, _AT_CHEAPEST)
+        matrix = at(t, slice(None))[0]
+        # Radius that the path cannot spend buys mass on the cheapest entry.
+        spare = np.maximum(radius - _reverse_divergences(centres, matrix), 0) * (t >= _AT_CHEAPEST)
+        matrix *= np.exp(-spare)[:, None]
+        matrix[np.arange(len(matrix)), costs.argmin(axis=1)] -= np.expm1(-spare)
+        dual = np.expm1(row_dots(centres, np.log1p(t[:, None] * above)) - radius) / t
+        pinsker = row_dots(centres, above) - np.sqrt(radius / 2) * above.max(axis=1)
+        return least + np.maximum(dual, pinsker), matrix
+
+    def violations(self, matrix: Array) -> Array:
+        return _reverse_divergences(self._centres, matrix) - self.radius
+
+    def _conic_size(self) -> int:
+        return 2 * super()._conic_size()
+
+    def _limits(self, free: Entries, entries: Any, scale: Any) -> list[Any]:
+        import cvxpy as cp
+
+        seen = Entries(free.mask & (self._centres > 0))
+        chosen = entries[np.flatnonzero(self._centres[free.mask])]
+        terms = cp.rel_entr(scale * self._centres[seen.mask], chosen)
+        return [self._free_row_sums(seen, terms) <= scale * self.radius[self.radius > 0]]
+
+    def _free_support(self, free: Entries, values: Any) -> Support:
+        """min over t >= 0, top >= V of top + t (radius - 1) + t sum nominal log(t / (top - V))."""
+        import cvxpy as cp
+
+        t, ts = self._per_row_variable(free, "temperature", nonneg=True)
+        top, tops = self._per_row_variable(free, "top")
+        centres = self._centres[free.mask]
+        seen, unseen = np.flatnonzero(centres), np.flatnonzero(centres == 0)
+        terms = cp.rel_entr(cp.multiply(centres[seen], ts[seen]), (tops - values)[seen])
+        own = np.bincount(free.rows[seen], centres[seen] * np.log(centres[seen]), self.shape[0])
+        value = cp.sum(top) + (self.radius - 1 - own)[self.radius > 0] @ t + cp.sum(terms)
+        return Support(value, [(tops - values)[unseen] >= 0] if unseen.size else [])
+
+
+def _reverse_divergences(centres: Array, matrix: Array) -> Array:
+    """D(centre || row), written so that it keeps its digits when the two are close."""
+    change = matrix - centres
+    near = abs(change) < centres / 2
+    safe = np.maximum(centres, TINY)
+    logs = np.where(near, np.log1p(change * near / safe), np.log(np.maximum(matrix, TINY) / safe))
+    return (change - centres * logs).sum(axis=1)

@@ -1,0 +1,128 @@
+"""Sets that constrain each row of the channel on its own."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Array, Matrix, dense
+from ..blocks import map_blocks
+from ..errors import NotApplicableError
+from ..information import FLOOR, row_dots
+from .base import ConvexSet, Guess, Probe, output_distribution
+
+Rows = slice | Array
+
+
+class Response(NamedTuple):
+    """The rows of a set that are nearest to an output distribution q.
+
+    Attributes:
+        matrix: For each row, the minimiser of D(row || q) over that row's set.
+        state: Anything worth keeping, as an array with one entry for each row. It comes back
+            as the `hint` of the next call, and to `stiffness`.
+    """
+
+    matrix: Array
+    state: Array | None = None
+
+
+class Stiffness(NamedTuple):
+    """How little each row r of a response follows q.
+
+    It gives diag(r) - dr/d(log q) as diag(diagonal[n]) + the sum of f[n] f[n]^T over `factors`.
+
+    Attributes:
+        diagonal: Non-negative, of the response's shape.
+        factors: Arrays of the response's shape.
+    """
+
+    diagonal: Array
+    factors: list[Array]
+
+
+class RowWiseSet(ConvexSet):
+    """A product of one convex set for each row.
+
+    Iterative methods never move the matrix of such a set, because rows with little input mass
+    would barely move. They move q, and each row answers with its point nearest to q.
+    In each method `rows` is a slice or an index array, and selects the rows to work on.
+    """
+
+    @abstractmethod
+    def respond(self, q: Array, rows: Rows, hint: Array | None) -> Response:
+        """For each row, the point of its set that minimises D(row || q); q is positive."""
+
+    @abstractmethod
+    def minimize_rows(self, costs: Array, rows: Rows) -> tuple[Array, Array]:
+        """For each row, a lower bound on min costs[n] @ row, tight to rounding; and the rows."""
+
+    @abstractmethod
+    def violations(self, matrix: Array) -> Array:
+        """For each row of a stochastic matrix, by how much it breaks its constraint."""
+
+    def stiffness(self, q: Array, rows: Rows, response: Response) -> Stiffness:
+        """The derivative of `respond`. Only `method="newton"` needs it."""
+        raise NotApplicableError(
+            f"Newton's method needs {type(self).__name__}.stiffness; use 'mirror-prox' or 'auto'."
+        )
+
+    def minimize_linear(self, costs: Array) -> tuple[float, Array]:
+        parts = map_blocks(lambda rows: self.minimize_rows(costs[rows], rows), *self.shape)
+        return float(sum(part[0].sum() for part in parts)), np.vstack([part[1] for part in parts])
+
+    def _respond(self, q: Array, rows: Array | None = None, hint: Array | None = None) -> Response:
+        """`respond`, in blocks that fit the cache."""
+
+        def work(block: slice) -> Response:
+            chosen = block if rows is None else rows[block]
+            return self.respond(q, chosen, None if hint is None else hint[block])
+
+        parts = map_blocks(work, self.shape[0] if rows is None else len(rows), self.shape[1])
+        if len(parts) == 1:
+            return parts[0]
+        states = [part.state for part in parts if part.state is not None]
+        matrix = np.vstack([part.matrix for part in parts])
+        return Response(matrix, np.concatenate(states) if states else None)
+
+    def _row_wise(self) -> RowWiseSet:
+        return self
+
+    def _contains(self, matrix: Matrix, tol: float) -> bool:
+        return bool(self.violations(dense(matrix)).max() <= tol)
+
+    def _feasible(self, guess: Guess) -> Guess:
+        q = self.nominal.matrix.mean(axis=0) if guess.q is None else guess.q
+        return Guess(output_distribution(q))
+
+    def _nearby_member(self, guess: Guess) -> Array:
+        """Each row that is outside moves towards the nominal row until it is not."""
+        assert guess.matrix is not None
+        matrix, centres = guess.matrix, dense(self.nominal.matrix)
+        for share in np.r_[np.geomspace(1e-12, 0.5, 24), 1]:
+            outside = self.violations(matrix) > 1e-15
+            matrix = matrix + share * outside[:, None] * (centres - matrix)
+        return matrix
+
+    def _matrix(self, witness: Guess) -> Array:
+        assert witness.q is not None
+        return self._respond(witness.q).matrix
+
+    def _probe(self, p: Array, guess: Guess) -> Probe:
+        """The same bounds as for any set, skipping the rows that `p` does not use."""
+        witness = self._feasible(guess)
+        assert witness.q is not None
+        matrix = np.maximum(self._matrix(witness), FLOOR)
+        logs = np.log(matrix)
+        divergences = row_dots(matrix, logs) - matrix @ np.log(witness.q)
+        if guess.scores is not None:
+            return Probe(witness, divergences, self._guarantee(p, guess.scores))
+        log_output, used = np.log(p @ matrix), np.flatnonzero(p)
+
+        def least(block: slice) -> float:
+            rows = used[block]
+            return p[rows] @ self.minimize_rows(logs[rows] - log_output, rows)[0]
+
+        return Probe(witness, divergences, float(sum(map_blocks(least, len(used), self.shape[1]))))

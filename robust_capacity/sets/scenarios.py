@@ -1,0 +1,39 @@
+"""One of several channels or sets, unknown which."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from .base import ConvexSet, UncertaintySet
+from .hull import matched
+from .parametric import as_set
+
+
+class Scenarios(UncertaintySet):
+    """The compound channel: it is one of the members, and stays that one.
+
+    The capacity is max_p min_k min_{Q in member k} I(p, Q). This is not the capacity of the
+    members' convex hull, which can be lower.
+
+    Args:
+        members: Channels or sets of one shape. Labelled channels are matched by label, and
+            nested `Scenarios` are flattened.
+
+    Examples:
+        >>> [[0.75, 0.25], [0.25, 0.75]] in Scenarios([[[1, 0], [0.5, 0.5]], [[0.5, 0.5], [0, 1]]])
+        False
+    """
+
+    def __init__(self, members: Iterable[Any]) -> None:
+        parts, self.inputs, self.outputs = matched(members, "Scenarios")
+        self._members = tuple(member for part in parts for member in as_set(part).members)
+        self.shape = parts[0].shape
+
+    @property
+    def members(self) -> tuple[ConvexSet, ...]:
+        return self._members
+
+    def contains(self, channel: Any, tol: float = 1e-7) -> bool:
+        return any(member.contains(channel, tol) for member in self._members)
+
+    def __repr__(self) -> str:
+        return f"Scenarios({len(self._members)} members, {self.shape[0]} x {self.shape[1]})"

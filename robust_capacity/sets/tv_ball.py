@@ -1,0 +1,71 @@
+"""A total-variation ball around each row."""
+
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Array
+from ..information import row_dots
+from .base import Support
+from .entries import Entries
+from .filling import fill_in_order, fill_like, grouped_stiffness
+from .row_ball import RowBall
+from .rowwise import Response, Rows, Stiffness
+
+
+class TVBall(RowBall):
+    """Each row is within `radius` of the nominal row in total variation (half the 1-norm).
+
+    Args:
+        nominal: A channel.
+        radius: The mass that may move: one number, or one for each row.
+
+    Examples:
+        >>> [[0.9, 0.1], [0.1, 0.9]] in TVBall([[1, 0], [0, 1]], 0.1)
+        True
+    """
+
+    def respond(self, q: Array, rows: Rows, hint: Array | None) -> Response:
+        """Raise the entries lowest against q and cut the highest, by the radius each."""
+        centres = self._centres[rows]
+        inside = np.maximum(q - centres, 0).sum(axis=1) <= self.radius[rows]
+        moved = np.where(inside, 0, self.radius[rows])
+        raised, up = fill_like(q, centres, centres + 2 * moved[:, None], 1 + moved)
+        cut, down = fill_like(q, np.where(moved[:, None] > 0, 0, centres), centres, 1 - moved)
+        up &= raised > centres
+        matrix, groups = np.where(up, raised, cut), np.where(up, 1, -1 * down).astype(np.int8)
+        matrix[inside], groups[inside] = q, 1
+        return Response(matrix, groups)
+
+    def stiffness(self, q: Array, rows: Rows, response: Response) -> Stiffness:
+        return grouped_stiffness(response.matrix, [response.state == 1, response.state == -1])
+
+    def minimize_rows(self, costs: Array, rows: Rows) -> tuple[Array, Array]:
+        centres = self._centres[rows]
+        taken = fill_in_order(-costs, centres, self.radius[rows])
+        matrix = centres - taken
+        matrix[np.arange(len(matrix)), costs.argmin(axis=1)] += taken.sum(axis=1)
+        return row_dots(costs, matrix), matrix
+
+    def violations(self, matrix: Array) -> Array:
+        return abs(matrix - self._centres).sum(axis=1) / 2 - self.radius
+
+    def _radii(self) -> Array:
+        return np.minimum(self.radius[self.radius > 0], 1)
+
+    def _limits(self, free: Entries, entries: Any, scale: Any) -> list[Any]:
+        import cvxpy as cp
+
+        gained = cp.pos(entries - scale * self._centres[free.mask])
+        return [self._free_row_sums(free, gained) <= scale * self._radii()]
+
+    def _free_support(self, free: Entries, values: Any) -> Support:
+        """min over floors f <= tops t, with V <= t, of <nominal, max(V, f)> + radius (t - f)."""
+        import cvxpy as cp
+
+        _, tops = self._per_row_variable(free, "top")
+        drop, drops = self._per_row_variable(free, "drop", nonneg=True)
+        held = np.flatnonzero(self._centres[free.mask])
+        raised = cp.maximum(values[held], (tops - drops)[held])
+        value = self._centres[free.mask][held] @ raised + self._radii() @ drop
+        return Support(value, [values <= tops])
