@@ -1,0 +1,106 @@
+"""The options of a solve, checked once."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from numbers import Integral
+from typing import Any, NamedTuple
+
+from .arrays import Array, number
+from .errors import InputError
+
+
+@dataclass(frozen=True)
+class Start:
+    """Where an iterative method begins. An earlier `Result` will do as well.
+
+    Attributes:
+        input_distribution: Uniform by default.
+        parameters: The x of an `Affine` set or a hull; the middle of the region by default.
+    """
+
+    input_distribution: Any = None
+    parameters: Any = None
+
+
+@dataclass(frozen=True)
+class Published:
+    """Mirror-prox as Postek and Ben-Tal give it, for `solve("mirror-prox", variant=...)`.
+
+    Attributes:
+        step: The first step size; by default the safe one of their Proposition 6.
+        adaptive: Multiply the step by 1.5 after at most two inner steps, else divide it by 1.5.
+        shift: The delta of the shifted entropy.
+    """
+
+    step: float | None = None
+    adaptive: bool = True
+    shift: float = 0.1
+
+    def __post_init__(self) -> None:
+        _positive(self.shift, "The shift")
+        if self.step is not None:
+            _positive(self.step, "The step")
+
+
+class Progress(NamedTuple):
+    """What a `callback` receives each time the bounds are evaluated. Returning True stops the run.
+
+    Attributes:
+        iteration: Steps so far.
+        seconds: Time so far.
+        lower: The best lower bound so far.
+        upper: The best upper bound so far.
+        gap: Their difference.
+        input_distribution: The p that was just evaluated.
+        parameters: The x that was just evaluated, or None.
+        gradients: Gradient evaluations so far.
+    """
+
+    iteration: int
+    seconds: float
+    lower: float
+    upper: float
+    gap: float
+    input_distribution: Array
+    parameters: Array | None
+    gradients: int
+
+
+@dataclass(frozen=True)
+class Options:
+    """See `Model.solve`."""
+
+    tol: float = 1e-6
+    solver: str | None = None
+    max_iter: int | None = None
+    time_limit: float | None = None
+    progress: bool | None = None
+    callback: Callable[[Progress], Any] | None = None
+    start: Any = None
+    variant: str | Published = "tuned"
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "tol", _positive(self.tol, "tol"))
+        if self.time_limit is not None and self.time_limit != float("inf"):
+            object.__setattr__(self, "time_limit", number(self.time_limit, "time_limit", least=0))
+        if self.max_iter is not None and not (
+            isinstance(self.max_iter, Integral) and self.max_iter >= 0
+        ):
+            raise InputError(f"max_iter is {self.max_iter!r}; it must be an integer, at least 0.")
+        if self.callback is not None and not callable(self.callback):
+            raise InputError("The callback must be a function that takes one Progress.")
+        if self.solver is not None and not isinstance(self.solver, str):
+            raise InputError(f"The solver is {self.solver!r}; give a name, such as 'CLARABEL'.")
+        if self.start is not None and not hasattr(self.start, "input_distribution"):
+            raise InputError("start must be an earlier Result, or Start(input_distribution=...).")
+        if not isinstance(self.variant, Published) and self.variant not in ("tuned", "published"):
+            raise InputError(
+                f"Unknown variant {self.variant!r}; use 'tuned', 'published' or Published(...)."
+            )
+
+
+def _positive(value: Any, what: str) -> float:
+    checked = number(value, what)
+    if checked <= 0:
+        raise InputError(f"{what} is {checked:g}; it must be positive.")
+    return checked

@@ -1,0 +1,48 @@
+"""A progress bar that fills as the gap closes."""
+
+import math
+import sys
+from typing import Any
+
+DELAY = 1.0  # seconds; quick solves show nothing and never import tqdm
+
+
+def interactive() -> bool:
+    """Whether someone is watching: a terminal, or a notebook's kernel."""
+    return "ipykernel" in sys.modules or bool(sys.stderr and sys.stderr.isatty())
+
+
+def new_bar(**options: Any) -> Any:
+    """A tqdm bar; a widget in a notebook that can draw one."""
+    from importlib.util import find_spec
+
+    if "ipykernel" in sys.modules and find_spec("ipywidgets"):
+        from tqdm.auto import tqdm
+    else:
+        from tqdm import tqdm
+    return tqdm(**options)
+
+
+class GapBar:
+    """Shows the share of the digits won so far. `wanted` is True, False, or None for long
+    solves that someone is watching."""
+
+    def __init__(self, wanted: bool | None, tol: float, unit: str) -> None:
+        self._delay = 0.0 if wanted else DELAY if wanted is None and interactive() else math.inf
+        self._tol, self._unit = tol, unit
+        self._bar: Any = None
+
+    def show(self, method: str, gap: float, seconds: float) -> None:
+        if seconds < self._delay:
+            return
+        digits = math.log(min(max(gap, self._tol), 1)) / math.log(min(self._tol, 0.5))
+        text = f"{method}: gap {gap:.1e} {self._unit}"
+        if self._bar is None:
+            layout = "{desc} |{bar}| {elapsed}"
+            self._bar = new_bar(total=1000, desc=text, bar_format=layout, leave=False, miniters=0)
+        self._bar.set_description_str(text, refresh=False)
+        self._bar.update(int(1000 * min(digits, 1)) - self._bar.n)
+
+    def close(self) -> None:
+        if self._bar is not None:
+            self._bar.close()

@@ -1,0 +1,200 @@
+"""What a solve returns."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, fields
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .arrays import Array
+from .channel import Channel
+from .frozen import freeze
+from .labels import Labels
+from .tables import Table, bound_text, distribution_table
+
+
+class Step(NamedTuple):
+    """The best bounds after some iterations and seconds."""
+
+    iteration: int
+    seconds: float
+    lower: float
+    upper: float
+
+
+class Attempt(NamedTuple):
+    """One run of a method or of a conic solver, and the gap after it.
+
+    `solver`, `settings`, `status` and `objective` describe a conic solver's run.
+    """
+
+    method: str
+    gap: float
+    seconds: float
+    solver: str | None = None
+    settings: tuple[tuple[str, Any], ...] = ()
+    status: str | None = None
+    objective: float | None = None
+
+
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class Result:
+    """Bounds on a capacity, and the points that prove them. The bounds hold however it stopped.
+
+    Attributes:
+        lower: The rate that `input_distribution` guarantees on every channel in the set.
+        upper: No affordable input distribution can guarantee more.
+        unit: "bits" or "nats".
+        converged: Whether `gap` is at most the tolerance.
+        stop_reason: "converged", "max_iter", "time_limit", "callback", "interrupted" or "stalled".
+        input_distribution: It meets every budget.
+        output_distribution: The q of the upper bound, for `worst_channel`.
+        parameters: The x of `worst_channel` for an `Affine` set, or its mixture for a hull.
+        prices: For each cost, the capacity gained per unit of budget; None without a cost.
+        scenario: For `Scenarios`, the index of the member that holds `worst_channel`.
+        weights: For `Scenarios`, each member's weight in the upper bound.
+        inputs: Labels of the inputs, or None.
+        outputs: Labels of the outputs, or None.
+        method: The method that ran last; never "auto". `attempts` lists all that ran.
+        iterations: Steps of the method, or of the conic solver, over all attempts.
+        gradients: Evaluations of the gradient by a first-order method; zero for the others.
+        seconds: Wall-clock time.
+        history: The bounds each time that they were evaluated.
+        attempts: Every method and conic solver that ran, in order.
+    """
+
+    lower: float
+    upper: float
+    unit: str
+    converged: bool
+    stop_reason: str
+    input_distribution: Array
+    output_distribution: Array
+    parameters: Array | None
+    prices: Array | None
+    scenario: int | None
+    weights: Array | None
+    inputs: Labels
+    outputs: Labels
+    method: str
+    iterations: int
+    gradients: int
+    seconds: float
+    history: tuple[Step, ...]
+    attempts: tuple[Attempt, ...]
+    _build_worst_channel: Callable[[], Channel] = field(repr=False)
+
+    def __post_init__(self) -> None:
+        for value in self.__dict__.values():
+            freeze(value)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state)
+        self.__post_init__()
+
+    @property
+    def capacity(self) -> float:
+        """The same as `lower`: a rate that can be relied on."""
+        return self.lower
+
+    @property
+    def gap(self) -> float:
+        """`upper - lower`."""
+        return self.upper - self.lower
+
+    @cached_property
+    def worst_channel(self) -> Channel:
+        """The channel in the set that holds the rate down. It is built when first asked for."""
+        return self._build_worst_channel()
+
+    @property
+    def solver(self) -> str | None:
+        """The conic solver that ran last, if the method is conic."""
+        return self.attempts[-1].solver if self.attempts else None
+
+    @property
+    def solver_status(self) -> str | None:
+        """What that solver said of its own answer. The bounds do not rely on it."""
+        return self.attempts[-1].status if self.attempts else None
+
+    @property
+    def solver_objective(self) -> float | None:
+        """That solver's raw objective, in `unit`. It is not a bound."""
+        return self.attempts[-1].objective if self.attempts else None
+
+    def to_dict(self) -> dict[str, Any]:
+        """The attributes as lists, numbers and strings, ready for `json.dumps`."""
+        names = ["capacity", "gap", *(f.name for f in fields(self) if not f.name.startswith("_"))]
+        names += ["worst_channel", "solver", "solver_status", "solver_objective"]
+        return {name: plain(getattr(self, name)) for name in names}
+
+    def _tables(self) -> list[Table]:
+        state = "yes" if self.converged else f"no ({self.stop_reason})"
+        rows = [
+            ("lower", f"{bound_text(self.lower, self.gap, -1)} {self.unit}"),
+            ("upper", f"{bound_text(self.upper, self.gap, +1)} {self.unit}"),
+            ("gap", f"{self.gap:.1e} {self.unit}"),
+            ("converged", state),
+            ("method", self.method + (f" ({self.solver})" if self.solver else "")),
+            ("iterations", f"{self.iterations:,}"),
+            ("seconds", f"{self.seconds:.3g}"),
+        ]
+        if self.scenario is not None:
+            rows.append(("worst scenario", str(self.scenario)))
+        for name, values in (("parameters", self.parameters), ("prices", self.prices)):
+            if values is not None:
+                shown = ", ".join(f"{value:.4g}" for value in values[:8])
+                rows.append((name, shown + ", ..." * (len(values) > 8)))
+        return [Table(None, rows), distribution_table(self.input_distribution, self.inputs)]
+
+    def _repr_html_(self) -> str:
+        return "".join(table.html() for table in self._tables())
+
+    def __str__(self) -> str:
+        return "\n\n".join(table.text() for table in self._tables())
+
+    def __repr__(self) -> str:
+        return (
+            f"Result(lower={self.lower!r}, upper={self.upper!r}, unit={self.unit!r}, "
+            f"converged={self.converged}, method={self.method!r})"
+        )
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C during a solve. After an uncaught one, `sys.last_value.result` still has the bounds.
+
+    Attributes:
+        result: The best bounds up to that moment.
+    """
+
+    def __init__(self, result: Result) -> None:
+        super().__init__(result)
+        self.result = result
+
+    def __str__(self) -> str:
+        result = self.result
+        return (
+            f"stopped between {result.lower:.9g} and {result.upper:.9g} {result.unit}; "
+            "the rest is in this exception's .result"
+        )
+
+
+def plain(value: Any) -> Any:
+    """A value in the types that JSON has. Infinities and NaN become None."""
+    if isinstance(value, Channel | np.ndarray):
+        return np.asarray(value).tolist()
+    if isinstance(value, Attempt):
+        value = value._asdict() | {"settings": dict(value.settings)}
+    if isinstance(value, Step):
+        value = value._asdict()
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, tuple | list):
+        return [plain(item) for item in value]
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
+    return value if value is None or isinstance(value, str | int) else str(value)

@@ -1,0 +1,168 @@
+"""The driver that every method shares: the clock, the limits, the history and the result."""
+
+import math
+import time
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from .arrays import Array, distribution, finite
+from .certificate import Certificate, Evidence, Proposal
+from .channel import Channel, adopt
+from .errors import InputError
+from .information import nats_per
+from .labels import Labels
+from .options import Options, Progress
+from .progress_bar import GapBar
+from .result import Attempt, Result, Step
+from .sets.base import ConvexSet, Guess
+from .sets.scenarios import Scenarios
+
+
+class Run:
+    """One solve. A method calls `offer` with its points and goes on while `going` is true."""
+
+    def __init__(self, certificate: Certificate, unit: str, options: Options) -> None:
+        self.certificate, self.unit, self.options = certificate, unit, options
+        self.channels, self.affordable = certificate.channels, certificate.affordable
+        self.nats = nats_per(unit)
+        self.tol = options.tol * self.nats
+        self.method = ""
+        self.iterations = self.gradients = 0
+        self.attempts: list[Attempt] = []
+        self.halted: str | None = None
+        self.start_input, self.start_parameters = self._checked_start(options.start)
+        self._history: list[Step] = []
+        self._bar = GapBar(options.progress, options.tol, unit)
+        self._began = time.perf_counter()
+
+    @property
+    def seconds(self) -> float:
+        return time.perf_counter() - self._began
+
+    @property
+    def seconds_left(self) -> float:
+        limit = self.options.time_limit
+        return math.inf if limit is None else limit - self.seconds
+
+    @property
+    def gap(self) -> float:
+        """In nats."""
+        return self.certificate.upper - self.certificate.lower
+
+    @property
+    def bounds(self) -> tuple[float, float]:
+        """In the caller's unit."""
+        return self.certificate.lower / self.nats, self.certificate.upper / self.nats
+
+    @property
+    def stop_reason(self) -> str | None:
+        lower, upper = self.bounds
+        if upper - lower <= self.options.tol:
+            return "converged"
+        if self.halted:
+            return self.halted
+        if self.options.max_iter is not None and self.iterations >= self.options.max_iter:
+            return "max_iter"
+        if self.seconds_left <= 0:
+            return "time_limit"
+        return "stalled" if self.gap <= 1.5 * self.certificate.resolution else None
+
+    @property
+    def going(self) -> bool:
+        return self.stop_reason is None
+
+    def offer(self, proposal: Proposal) -> Evidence:
+        """Certify a point, and tell whoever is listening."""
+        evidence = self.certificate.offer(proposal)
+        step = Step(self.iterations, self.seconds, *self.bounds)
+        gap = step.upper - step.lower
+        self._history.append(step)
+        self._bar.show(self.method, gap, step.seconds)
+        if self.options.callback:
+            x = _parameters(evidence.probes[evidence.weights.argmax()].witness)
+            answer = self.options.callback(
+                Progress(*step, gap, evidence.p.copy(), x, self.gradients)
+            )
+            if isinstance(answer, bool | np.bool_) and answer:
+                self.halted = "callback"
+        return evidence
+
+    def record(self, began: float, **conic: Any) -> None:
+        """Note that the current method, or one run of a conic solver, has ended."""
+        self.attempts.append(
+            Attempt(self.method, self.gap / self.nats, self.seconds - began, **conic)
+        )
+
+    def close(self) -> None:
+        self._bar.close()
+
+    def result(self, priced: bool) -> Result:
+        certificate, members = self.certificate, self.channels.members
+        reason = self.stop_reason or "stalled"
+        if certificate.best_lower is None:
+            # The method gave nothing, so the bounds are those that any point has.
+            certificate.offer(Proposal(self.affordable.uniform(), [Guess()] * len(members)))
+            self._history.append(Step(self.iterations, self.seconds, *self.bounds))
+        below, above = certificate.best_lower, certificate.best_upper
+        assert below is not None and above is not None
+        lower, upper = self.bounds
+        converged = upper - lower <= self.options.tol
+        worst = int(above.weights.argmax())
+        witness = above.probes[worst].witness
+        assert witness.q is not None
+        labels = self.channels.inputs, self.channels.outputs
+        listed = isinstance(self.channels, Scenarios)
+        prices = self.affordable.prices(above.prices, above.values - above.upper) / self.nats
+        return Result(
+            lower=lower,
+            upper=upper,
+            unit=self.unit,
+            converged=converged,
+            stop_reason="converged" if converged else reason,
+            input_distribution=below.p.copy(),
+            output_distribution=witness.q.copy(),
+            parameters=_parameters(witness),
+            prices=prices if priced else None,
+            scenario=worst if listed else None,
+            weights=above.weights if listed else None,
+            inputs=labels[0],
+            outputs=labels[1],
+            method=self.method,
+            iterations=self.iterations,
+            gradients=self.gradients,
+            seconds=self.seconds,
+            history=tuple(self._history),
+            attempts=tuple(self.attempts),
+            _build_worst_channel=partial(_worst_channel, members[worst], witness, *labels),
+        )
+
+    def _checked_start(self, start: Any) -> tuple[Array | None, Array | None]:
+        if start is None:
+            return None, None
+        p, x = start.input_distribution, start.parameters
+        if p is not None:
+            count, inputs = self.channels.shape[0], self.channels.inputs
+            p = distribution(p, count, inputs, "The starting input distribution")
+        if x is None or len(self.channels.members) > 1:
+            return p, None
+        x, parametric = (
+            finite(x, "The starting x").reshape(-1),
+            self.channels.members[0]._parametric(),
+        )
+        size = parametric._family.size if parametric else 0
+        if len(x) != size and not isinstance(start, Result):
+            raise InputError(
+                f"The start has {len(x)} parameters and the set has {size}; match them."
+            )
+        return p, x if len(x) == size else None
+
+
+def _parameters(witness: Guess) -> Array | None:
+    x = witness.parameters
+    return x.copy() if x is not None and x.size else None
+
+
+def _worst_channel(member: ConvexSet, witness: Guess, inputs: Labels, outputs: Labels) -> Channel:
+    return adopt(member._matrix(witness), inputs, outputs)
