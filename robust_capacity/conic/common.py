@@ -1,0 +1,34 @@
+"""What the builders of (P) and (D) share."""
+
+from typing import Any
+
+import numpy as np
+
+from ..affordable import Affordable
+from ..arrays import TINY, Array
+from ..sets.base import ConvexSet
+from ..sets.entries import Entries
+
+
+def used_entries(member: ConvexSet, inputs: Array) -> Entries:
+    """The entries that need a cone: those that can be positive, in rows that can be used."""
+    return Entries(member.live_entries() & inputs[:, None])
+
+
+def one_or_each(values: list[Any]) -> Any:
+    """For a convex set its one variable; for scenarios, a tuple with one for each member."""
+    return values[0] if len(values) == 1 else tuple(values)
+
+
+def cost_rows(affordable: Affordable) -> tuple[Array, Array]:
+    """The excess costs for a solver, and the factors that undo a rescaling of their rows.
+
+    Solvers equilibrate by at most 1e4, so a row of very uneven costs is centred on its range.
+    """
+    scales = np.sqrt(np.maximum(abs(affordable.excess).max(axis=1) / 1e4, 1))
+    return affordable.excess / scales[:, None], scales
+
+
+def positive(values: Any) -> Array:
+    """Solver output that should be positive, made so."""
+    return np.maximum(np.reshape(values, -1), TINY**0.5)

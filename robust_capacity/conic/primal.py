@@ -1,0 +1,105 @@
+"""(P), the robust counterpart."""
+
+from typing import Any
+
+import cvxpy as cp
+import numpy as np
+
+from ..affordable import Affordable
+from ..arrays import Array
+from ..certificate import Proposal
+from ..sets.base import ConvexSet, Guess, UncertaintySet
+from .common import cost_rows, one_or_each, positive, used_entries
+
+
+class Primal:
+    """The robust counterpart (P), from `Model.primal()`. With s the set's support function:
+
+        maximise    sum_n l_n - s(V)
+        subject to  sum_n p_n exp((l_n - V_nm) / p_n) <= 1  for each output m,
+                    p is a distribution that meets the budgets.
+
+    For `Scenarios` there is one such block for each member, and the least is maximised.
+
+    Attributes:
+        problem: A plain `cvxpy.Problem`. Its optimal value is the capacity, in the model's unit.
+        p: The input distribution, a variable.
+        lam: The vector l, in nats; for `Scenarios`, a tuple with one for each member.
+        V: The N x M matrix, in nats, zero where every channel of the set is; or a tuple of them.
+    """
+
+    def __init__(self, channels: UncertaintySet, affordable: Affordable, nats: float) -> None:
+        self.p = cp.Variable(channels.shape[0], name="p")
+        allowed, forbidden = np.flatnonzero(affordable.allowed), np.flatnonzero(~affordable.allowed)
+        self._blocks = [_Block(member, self.p, affordable.allowed) for member in channels.members]
+        self.lam = one_or_each([block.lam for block in self._blocks])
+        self.V = one_or_each([block.V for block in self._blocks])
+
+        constraints = [cp.sum(self.p) == 1, self.p[allowed] >= 0]
+        constraints += [self.p[forbidden] == 0] if forbidden.size else []
+        excess, self._cost_scales = cost_rows(affordable)
+        self._budgets = [excess @ self.p <= 0] if len(excess) else []
+        rate, self._members = self._blocks[0].rate, []
+        if len(self._blocks) > 1:
+            rate = cp.Variable(name="rate")
+            self._members = [rate <= block.rate for block in self._blocks]
+        constraints += self._budgets + self._members
+        constraints += [constraint for block in self._blocks for constraint in block.constraints]
+        self.problem = cp.Problem(cp.Maximize(rate / nats), constraints)
+        self._nats = nats
+
+    def _proposals(self) -> list[Proposal]:
+        """The solver's point: first with its own posterior, then with Bayes' rule."""
+        p = positive(self.p.value)
+        weights = np.ones(1)
+        if self._members:
+            weights = self._nats * positive([member.dual_value for member in self._members])
+        prices = None
+        if self._budgets:
+            prices = self._nats * np.reshape(self._budgets[0].dual_value, -1) / self._cost_scales
+        guesses = [
+            block.guess(p, weight / self._nats)
+            for block, weight in zip(self._blocks, weights, strict=True)
+        ]
+        by_bayes = [
+            guess._replace(q=p @ guess.matrix, scores=None)
+            for guess in guesses
+            if guess.matrix is not None
+        ]
+        return [Proposal(p, guesses, weights, prices), Proposal(p, by_bayes, weights, prices)]
+
+
+class _Block:
+    """The variables and constraints of one convex set."""
+
+    def __init__(self, member: ConvexSet, p: Any, allowed: Array) -> None:
+        self.entries = entries = used_entries(member, allowed)
+        self.lam = cp.Variable(member.shape[0], name="lam")
+        values = cp.Variable(entries.count, name="V")
+        self.V = entries.scatter(values)
+        self.support = member.support_function(self.V)
+        self.rate = cp.sum(self.lam) - self.support.value
+
+        # posterior_nm >= p_n exp((l_n - V_nm) / p_n)
+        self.posterior = cp.Variable(entries.count, name="posterior")
+        self.exponent = entries.by_row(self.lam) - values
+        self.cone = cp.ExpCone(self.exponent, entries.by_row(p), self.posterior)
+        self.outputs = np.unique(entries.columns)
+        self.columns = entries.column_sums(self.posterior)[self.outputs] <= 1
+        self.constraints = [self.cone, self.columns, *self.support.constraints]
+        if not allowed.all():
+            self.constraints.append(self.lam[np.flatnonzero(~allowed)] == 0)
+
+    def guess(self, p: Array, weight: float) -> Guess:
+        """The multipliers of (P) are the variables of (D), times this block's weight."""
+        entries, mass = self.entries, p[self.entries.rows]
+        q = np.zeros(entries.mask.shape[1])
+        q[self.outputs] = positive(self.columns.dual_value)
+        matrix = entries.filled(positive(-self.cone.dual_value[0]))
+        matrix /= positive(matrix.sum(axis=1))[:, None]
+        # For an unused input both forms are noise, and the smaller does less harm.
+        scores = np.minimum(
+            self.exponent.value / mass, np.log(positive(self.posterior.value) / mass)
+        )
+        x = self.support.parameters() / weight if self.support.parameters else None
+        return Guess(q / q.sum(), x, matrix, entries.filled(scores, -np.inf))
