@@ -1,0 +1,40 @@
+"""Blahut-Arimoto: the classical baseline, for known channels."""
+
+import numpy as np
+
+from ..certificate import Proposal
+from ..errors import NotApplicableError
+from ..run import Run
+from ..sets.base import Guess
+from .starting import first_input
+
+MOST_ITERATIONS = 1_000_000
+SMALLEST_MASS = 1e-100  # keeps products clear of slow denormals
+
+
+def blahut_arimoto(run: Run) -> None:
+    """p_n <- p_n exp(D(Q_n || pQ) - y . cost_n), with the prices y that just meet the budgets."""
+    members, affordable = run.channels.members, run.affordable
+    known = members[0]._parametric() if len(members) == 1 else None
+    if known is None or known._family.size:
+        raise NotApplicableError(
+            "Blahut-Arimoto needs a known channel; for a set, use 'newton', 'mirror-prox' or 'auto'."
+        )
+    most = run.options.max_iter or MOST_ITERATIONS
+    p, due = affordable.tilt(first_input(run))[0], 0
+    while True:
+        divergences = known._family.scan(np.zeros(0), p).divergences
+        run.gradients += 1
+        best = divergences[affordable.allowed].max()
+        grown = np.maximum(p * np.exp(np.minimum(divergences - best, 0)), SMALLEST_MASS)
+        grown *= affordable.allowed
+        following, prices = affordable.tilt(grown / grown.sum())
+        gap = (divergences - prices @ affordable.excess)[affordable.allowed].max() - p @ divergences
+        last = not run.going or run.iterations >= most
+        if last or run.iterations >= due or gap <= run.tol * 0.99 - run.certificate.resolution:
+            run.offer(Proposal(p, [Guess()], prices=prices))
+            due = run.iterations + 1 + min(run.iterations // 10, 200)
+            if last or not run.going:
+                return
+        p = following
+        run.iterations += 1

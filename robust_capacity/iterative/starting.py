@@ -1,0 +1,25 @@
+"""Where iterative methods begin, and whether they apply."""
+
+from ..arrays import Array
+from ..errors import NotApplicableError
+from ..run import Run
+
+
+def first_input(run: Run, spread: float = 1e-6) -> Array:
+    """The caller's start or the uniform distribution. Multiplicative steps cannot revive a
+    zero, so a share `spread` is always uniform."""
+    uniform = run.affordable.uniform()
+    if run.start_input is None:
+        return uniform
+    p = (1 - spread) * run.start_input * run.affordable.allowed + spread * uniform
+    return p / p.sum() if p.any() else uniform
+
+
+def require_kernels(run: Run) -> None:
+    """Refuse sets that only a conic solver can work on."""
+    for member in run.channels.members:
+        if member._parametric() is None and member._row_wise() is None:
+            raise NotApplicableError(
+                f"The method {run.method!r} does not apply to {type(member).__name__} sets or "
+                "intersections; use 'primal', 'dual' or 'auto'."
+            )
