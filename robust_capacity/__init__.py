@@ -1,6 +1,66 @@
 """Channel capacity with certified bounds when the transition matrix is only roughly known."""
 
+from . import catalog, closed_forms, sets
 from .channel import Channel
-from .errors import ConvergenceWarning, InputError
+from .cost import Cost
+from .cross_check import CrossCheck
+from .errors import (
+    ConvergenceWarning,
+    InputError,
+    MissingExtraError,
+    NotApplicableError,
+    TooLargeError,
+)
+from .information import mutual_information
+from .model import Model, capacity
+from .options import Progress, Published, Start
+from .result import Attempt, Interrupted, Result, Step
+from .sets.affine import Affine
+from .sets.contamination import Contamination
+from .sets.custom import Custom
+from .sets.hull import ConvexHull
+from .sets.interval import Interval
+from .sets.kl_ball import KLBall
+from .sets.likelihood_ball import LikelihoodBall
+from .sets.regions import Ball, Box, Budget, Simplex
+from .sets.scenarios import Scenarios
+from .sets.tv_ball import TVBall
 
-__all__ = ["Channel", "ConvergenceWarning", "InputError"]
+__version__ = "0.1.0"
+
+__all__ = [
+    "Affine",
+    "Attempt",
+    "Ball",
+    "Box",
+    "Budget",
+    "Channel",
+    "Contamination",
+    "ConvergenceWarning",
+    "ConvexHull",
+    "Cost",
+    "CrossCheck",
+    "Custom",
+    "InputError",
+    "Interrupted",
+    "Interval",
+    "KLBall",
+    "LikelihoodBall",
+    "MissingExtraError",
+    "Model",
+    "NotApplicableError",
+    "Progress",
+    "Published",
+    "Result",
+    "Scenarios",
+    "Simplex",
+    "Start",
+    "Step",
+    "TVBall",
+    "TooLargeError",
+    "capacity",
+    "catalog",
+    "closed_forms",
+    "mutual_information",
+    "sets",
+]

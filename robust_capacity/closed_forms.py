@@ -1,0 +1,156 @@
+"""Capacities and bounds that Postek and Ben-Tal give in closed form, or nearly.
+
+They use none of the methods' code, so they serve as checks on them. They return plain numbers.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from .arrays import Array, dense, number
+from .channel import Channel, as_channel
+from .errors import InputError, NotApplicableError
+from .information import divergences, nats_per
+from .limits import require_conic_memory
+from .sets.base import ConvexSet, Guess
+from .sets.parametric import as_set
+
+__all__ = [
+    "binary_symmetric_interval",
+    "is_weakly_symmetric",
+    "kl_symmetric",
+    "uniform_input_bound",
+    "weakly_symmetric",
+]
+
+
+def binary_symmetric_interval(low: float, high: float, unit: str = "bits") -> float:
+    """Proposition 4: log 2 - h(b), for the crossover b in [low, high] nearest to 1/2.
+
+    Examples:
+        >>> round(binary_symmetric_interval(0.15, 0.45), 6)
+        0.007226
+    """
+    low = number(low, "The lowest crossover", 0, 1)
+    worst = min(max(0.5, low), number(high, "The highest crossover", low, 1))
+    return sum(x * math.log(2 * x) for x in (worst, 1 - worst) if x) / nats_per(unit)
+
+
+def is_weakly_symmetric(channel: Any, tol: float = 1e-9) -> bool:
+    """Whether the rows are permutations of each other and the columns have equal sums."""
+    matrix = dense(as_channel(channel).matrix)
+    spread = np.ptp(np.sort(matrix, axis=1), axis=0).max()
+    return bool(max(spread, np.ptp(matrix.mean(axis=0))) <= tol)
+
+
+def uniform_input_bound(channels: Any, unit: str = "bits") -> float:
+    """Corollary 1: the upper bound min_Q max_n D(Q_n || mean row of Q).
+
+    For one channel this is a formula. For a set, a conic solve proposes Q, and the bound is
+    evaluated at the nearest channel of the set.
+    """
+    nats = nats_per(unit)
+    return min(_radius(_least_radius(member)) for member in as_set(channels).members) / nats
+
+
+def weakly_symmetric(channels: Any, unit: str = "bits") -> float:
+    """Proposition 3: log M - H(a row), for a weakly symmetric channel, or for a set whose
+    channel of least `uniform_input_bound` is one and is the worst for a uniform input.
+
+    Examples:
+        >>> round(weakly_symmetric([[1 / 3, 1 / 6, 1 / 2], [1 / 3, 1 / 2, 1 / 6]]), 6)
+        0.125815
+    """
+    nats, members, values = nats_per(unit), as_set(channels).members, []
+    for member in members:
+        matrix = _least_radius(member)
+        # A conic solve finds a flat minimum's position only to the root of its tolerance.
+        tol = 1e-9 if _is_known(member) else 1e-4
+        if not is_weakly_symmetric(Channel(matrix), tol):
+            raise NotApplicableError(
+                "The channel is not weakly symmetric: its rows must be permutations of each "
+                "other, and its columns must have equal sums. Use capacity() instead."
+            )
+        values.append(_radius(matrix))
+        if not _is_known(member) and _least_mean(member) < values[-1] - 1e-7:
+            raise NotApplicableError(
+                "The set holds channels that are not weakly symmetric and are worse for a "
+                "uniform input. Use capacity() instead."
+            )
+    return min(values) / nats
+
+
+def kl_symmetric(row: Any, radius: float, unit: str = "bits") -> float:
+    """Section 2.3.2: log M + max_{t >= 0} [ -t radius - (1 + t) log sum_m row_m^(t / (1 + t)) ].
+
+    This is the capacity of a `KLBall` around a channel whose rows are permutations of `row`,
+    when the tilted rows keep equal column sums (a circulant channel, say). Otherwise it is an
+    upper bound. The radius is in nats.
+
+    Examples:
+        >>> round(kl_symmetric([0.9, 0.1], 0.0), 6)
+        0.531004
+    """
+    from scipy.optimize import brentq
+
+    nats, radius = nats_per(unit), number(radius, "The radius", least=0)
+    if np.ndim(row) != 1:
+        raise InputError("The row must be one distribution: pass a single row of the channel.")
+    full = Channel([row]).matrix[0]
+    logs = np.log(full[full > 0])
+
+    def tilted(power: float) -> Array:
+        weights = np.exp(power * (logs - logs.max()))
+        return weights / weights.sum()
+
+    def slope(power: float) -> float:
+        """The derivative in t, at power = t / (1 + t)."""
+        return float(tilted(power) @ (np.log(tilted(power)) - logs)) - radius
+
+    power = 0.0 if slope(0) <= 0 else 1.0 if slope(1) >= 0 else brentq(slope, 0, 1, xtol=1e-15)
+    return max(math.log(len(full)) + float(tilted(power) @ np.log(tilted(power))), 0.0) / nats
+
+
+def _is_known(member: ConvexSet) -> bool:
+    parametric = member._parametric()
+    return parametric is not None and not parametric._family.size
+
+
+def _radius(matrix: Array) -> float:
+    return max(float(divergences(matrix, matrix.mean(axis=0)).max()), 0.0)
+
+
+def _least_mean(member: ConvexSet) -> float:
+    matrix = _minimiser(member, "mean")
+    return float(divergences(matrix, matrix.mean(axis=0)).mean())
+
+
+def _least_radius(member: ConvexSet) -> Array:
+    return dense(member.nominal.matrix) if _is_known(member) else _minimiser(member, "max")
+
+
+def _minimiser(member: ConvexSet, statistic: str) -> Array:
+    """The channel of the set with the least mean or max of D(Q_n || mean row of Q)."""
+    require_conic_memory(member._conic_size(), "This bound's conic model")
+    import cvxpy as cp
+
+    from .sets.entries import Entries
+    from .sets.solving import CAUTIOUS, clarabel_tolerances, run_solver
+
+    entries, described = Entries(member.live_entries()), member.describe()
+    mean = cp.Variable(member.shape[1])
+    terms = cp.rel_entr(entries.gather(described.matrix), entries.by_column(mean))
+    definition = mean == cp.sum(described.matrix, axis=0) / member.shape[0]
+    objective = cp.Minimize(getattr(cp, statistic)(entries.row_sums(terms)))
+    problem = cp.Problem(objective, [definition, *described.constraints])
+    with np.errstate(all="ignore"):
+        for changes in (CAUTIOUS, {}):
+            if run_solver(problem, "CLARABEL", clarabel_tolerances(1e-11) | changes).solved:
+                break
+        else:
+            raise RuntimeError("Clarabel failed on this set; use capacity() instead.")
+    matrix = np.maximum(described.matrix.value, 0)
+    matrix /= matrix.sum(axis=1, keepdims=True)
+    x = None if described.parameters is None else described.parameters.value
+    return member._nearby_member(Guess(parameters=x, matrix=matrix))

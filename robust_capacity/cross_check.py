@@ -1,0 +1,143 @@
+"""Several methods on one model, side by side."""
+
+from collections.abc import Callable, Mapping, Sequence
+from types import MappingProxyType
+from typing import Any
+
+from .errors import InputError, NotApplicableError
+from .frozen import Frozen
+from .methods import check_method
+from .options import Options
+from .result import Result
+from .tables import Table, bound_text
+
+
+class CrossCheck(Frozen):
+    """The outcome of `Model.cross_check()`. It prints as a table.
+
+    Attributes:
+        methods: The methods asked for, in order.
+        unit: "bits" or "nats".
+    """
+
+    def __init__(
+        self,
+        methods: tuple[str, ...],
+        results: dict[str, Result],
+        failures: dict[str, str],
+        skipped: dict[str, str],
+        unit: str,
+    ) -> None:
+        self.methods, self.unit = methods, unit
+        self._results, self._failures, self._skipped = results, failures, skipped
+
+    @property
+    def results(self) -> Mapping[str, Result]:
+        """The result of each method that returned one, converged or not."""
+        return MappingProxyType(self._results)
+
+    @property
+    def failures(self) -> Mapping[str, str]:
+        """What went wrong, for each method that raised an error or did not converge."""
+        return MappingProxyType(self._failures)
+
+    @property
+    def skipped(self) -> Mapping[str, str]:
+        """The reason, for each method that does not apply to this set."""
+        return MappingProxyType(self._skipped)
+
+    @property
+    def lower(self) -> float:
+        """The best lower bound of any method."""
+        return max((result.lower for result in self._results.values()), default=0.0)
+
+    @property
+    def upper(self) -> float:
+        """The best upper bound of any method."""
+        return min((result.upper for result in self._results.values()), default=float("inf"))
+
+    @property
+    def agree(self) -> bool:
+        """Whether every method that applies converged, two at least, and their intervals overlap."""
+        return len(self._results) > 1 and not self._failures and self.lower <= self.upper
+
+    def to_dict(self) -> dict[str, Any]:
+        """The attributes as lists, numbers and strings, ready for `json.dumps`."""
+        return {
+            "agree": self.agree,
+            "lower": self.lower,
+            "upper": self.upper if self._results else None,
+            "unit": self.unit,
+            "methods": list(self.methods),
+            "results": {method: result.to_dict() for method, result in self._results.items()},
+            "failures": dict(self._failures),
+            "skipped": dict(self._skipped),
+        }
+
+    def _verdict(self) -> str:
+        if self.agree:
+            gap = self.upper - self.lower
+            lower, upper = bound_text(self.lower, gap, -1), bound_text(self.upper, gap, +1)
+            return f"The methods agree: the capacity is in [{lower}, {upper}] {self.unit}."
+        if self.lower > self.upper:
+            return "The methods DISAGREE: their intervals do not overlap."
+        if self._failures:
+            return f"No agreement: {', '.join(self._failures)} failed."
+        return "No agreement: fewer than two of the methods apply."
+
+    def _table(self) -> Table:
+        gap = min((result.gap for result in self._results.values()), default=1.0)
+        rows = []
+        for method in self.methods:
+            state = "failed" if method in self._failures else "converged"
+            if (result := self._results.get(method)) is None:
+                state = "does not apply" if method in self._skipped else state
+                rows.append((method, "-", "-", "-", "-", "-", state))
+                continue
+            raw = result.solver_objective
+            rows.append(
+                (
+                    method + (f" ({result.solver})" if result.solver else ""),
+                    bound_text(result.lower, max(gap, 1e-8), -1),
+                    bound_text(result.upper, max(gap, 1e-8), +1),
+                    f"{result.gap:.1e}",
+                    "-" if raw is None else f"{raw:.9f}",
+                    f"{result.seconds:.3f}",
+                    state,
+                )
+            )
+        header = ("method", "lower", "upper", "gap", "solver objective", "seconds", "status")
+        notes = [f"{method}: {why}" for method, why in (self._skipped | self._failures).items()]
+        return Table(header, rows, "\n".join([*notes, self._verdict()]))
+
+    def _repr_html_(self) -> str:
+        return self._table().html()
+
+    def __repr__(self) -> str:
+        return self._table().text()
+
+
+def cross_check(
+    solve: Callable[[str, Options], Result], methods: Sequence[str], options: Options, unit: str
+) -> CrossCheck:
+    """Run each method from scratch. One that breaks is reported, and does not stop the rest."""
+    names = (methods,) if isinstance(methods, str) else tuple(methods)
+    for method in names:
+        check_method(method, options)
+    if len(set(names)) != len(names) or len(names) < 2:
+        raise InputError(f"A cross-check needs two or more different methods, not {names!r}.")
+    results, failures, skipped = {}, {}, {}
+    for method in names:
+        try:
+            results[method] = result = solve(method, options)
+        except NotApplicableError as error:
+            skipped[method] = str(error)
+        except Exception as error:
+            failures[method] = f"{type(error).__name__}: {error}"
+        else:
+            if not result.converged:
+                said = f"; {result.solver} said {result.solver_status}" if result.solver else ""
+                failures[method] = (
+                    f"stopped at a gap of {result.gap:.1e} ({result.stop_reason}{said})"
+                )
+    return CrossCheck(names, results, failures, skipped, unit)

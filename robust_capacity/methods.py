@@ -1,0 +1,106 @@
+"""The methods by name, and how "auto" chooses among them."""
+
+from collections.abc import Callable
+from typing import Any
+
+from .certificate import Certificate
+from .errors import InputError, NotApplicableError, TooLargeError
+from .iterative.blahut_arimoto import blahut_arimoto
+from .iterative.mirror_prox import mirror_prox
+from .iterative.newton import newton
+from .iterative.published import published_mirror_prox
+from .limits import require_conic_memory
+from .options import Options
+from .run import Run
+
+CONIC = ("primal", "dual")
+# Beyond this many cones a conic solve takes minutes, and mirror-prox is the better fallback.
+_QUICK_CONIC = 40_000
+
+
+def build_conic(method: str, certificate: Certificate, nats: float) -> Any:
+    """(P) or (D), after checking that it fits in memory."""
+    channels, affordable = certificate.channels, certificate.affordable
+    require_conic_memory(_cones(certificate), f"The {method} conic model")
+    from .conic import Dual, Primal
+
+    if method == "primal":
+        return Primal(channels, affordable, nats)
+    return Dual(channels, affordable, nats, certificate.fixed_input)
+
+
+def check_method(method: str, options: Options) -> None:
+    """Refuse an unknown method, and options that the method would ignore."""
+    if not isinstance(method, str) or (method not in _METHODS and method != "auto"):
+        known = ", ".join(repr(name) for name in ("auto", *_METHODS))
+        raise InputError(f"Unknown method {method!r}; the methods are {known}.")
+    if options.variant != "tuned" and method != "mirror-prox":
+        raise InputError(f"variant= belongs to method='mirror-prox', not to {method!r}.")
+    if options.solver is not None:
+        from .conic.solve import checked_solver
+
+        checked_solver(options.solver)
+
+
+def run_method(method: str, run: Run) -> None:
+    """Run one method, or for "auto" as many as it takes."""
+    if method != "auto":
+        _run_one(method, run)
+        return
+    plan = _plan(run)
+    for name in plan:
+        try:
+            _run_one(name, run)
+        except (NotApplicableError, TooLargeError):
+            if name == plan[-1] and not run.attempts:
+                raise
+            run.method = run.attempts[-1].method if run.attempts else name
+            continue
+        if not run.going:
+            return
+
+
+def _plan(run: Run) -> list[str]:
+    """Newton's method wins at every size measured; the rest are for when it stalls."""
+    fixed = run.certificate.fixed_input is not None
+    conic = ["dual"] if fixed else ["dual", "primal"]
+    if run.options.solver is not None:
+        return conic
+    if not all(m._parametric() or m._row_wise() for m in run.channels.members):
+        return conic
+    if fixed:
+        return ["newton", *conic]
+    if _cones(run.certificate) <= _QUICK_CONIC:
+        return ["newton", *conic, "mirror-prox"]
+    return ["newton", "mirror-prox"]
+
+
+def _run_one(method: str, run: Run) -> None:
+    run.method, began = method, run.seconds
+    _METHODS[method](run)
+    if method not in CONIC:
+        run.record(began)
+
+
+def _conic(run: Run) -> None:
+    form = build_conic(run.method, run.certificate, run.nats)
+    from .conic.solve import solve_conic
+
+    solve_conic(run, form)
+
+
+def _mirror_prox(run: Run) -> None:
+    (mirror_prox if run.options.variant == "tuned" else published_mirror_prox)(run)
+
+
+def _cones(certificate: Certificate) -> int:
+    return sum(member._conic_size() for member in certificate.channels.members)
+
+
+_METHODS: dict[str, Callable[[Run], None]] = {
+    "primal": _conic,
+    "dual": _conic,
+    "mirror-prox": _mirror_prox,
+    "newton": newton,
+    "blahut-arimoto": blahut_arimoto,
+}

@@ -1,0 +1,191 @@
+"""The front door: a set of channels, its costs, and what can be asked of them."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any
+
+from .affordable import Affordable
+from .arrays import Array, distribution
+from .certificate import Certificate
+from .cost import Cost
+from .cross_check import CrossCheck, cross_check
+from .errors import ConvergenceWarning, InputError
+from .frozen import Frozen
+from .information import nats_per
+from .methods import build_conic, check_method, run_method
+from .options import Options, Progress, Published, Start
+from .result import Interrupted, Result
+from .run import Run
+from .sets.base import UncertaintySet
+from .sets.parametric import as_set
+
+if TYPE_CHECKING:
+    from .conic import Dual, Primal
+
+_REMEDIES = {
+    "max_iter": "It reached max_iter; raise that, or loosen tol.",
+    "time_limit": "It reached time_limit; raise that, or loosen tol.",
+    "callback": "The callback stopped it.",
+    "stalled": "It could make no more progress; loosen tol, or try another method.",
+}
+
+
+class Model(Frozen):
+    """The problem C = max_p min_{Q in channels} I(p, Q), over the p that meet the cost.
+
+    Args:
+        channels: An uncertainty set, or one channel as an array-like, DataFrame or `Channel`.
+        cost: Average-cost constraints, if any.
+        unit: "bits" or "nats", for every bound and tolerance.
+
+    Examples:
+        >>> round(Model([[1, 0], [0.5, 0.5]]).solve().capacity, 5)
+        0.32193
+    """
+
+    channels: UncertaintySet
+    cost: Cost | None
+    unit: str
+
+    def __init__(self, channels: Any, cost: Cost | None = None, unit: str = "bits") -> None:
+        if cost is not None and not isinstance(cost, Cost):
+            raise InputError(
+                f"The cost is a {type(cost).__name__}; pass Cost(per_input, budget), "
+                "with a K x N matrix and K budgets for several constraints."
+            )
+        self._nats = nats_per(unit)
+        self.channels, self.cost, self.unit = as_set(channels), cost, unit
+        self._affordable = Affordable(cost, self.channels.shape[0], self.channels.inputs)
+
+    def primal(self) -> Primal:
+        """A new copy of (P), as a CVXPY problem with its variables."""
+        return build_conic("primal", Certificate(self.channels, self._affordable), self._nats)
+
+    def dual(self) -> Dual:
+        """A new copy of (D), as a CVXPY problem with its variables."""
+        return build_conic("dual", Certificate(self.channels, self._affordable), self._nats)
+
+    def solve(
+        self,
+        method: str = "auto",
+        tol: float = 1e-6,
+        *,
+        solver: str | None = None,
+        max_iter: int | None = None,
+        time_limit: float | None = None,
+        progress: bool | None = None,
+        callback: Callable[[Progress], Any] | None = None,
+        start: Start | Result | None = None,
+        variant: str | Published = "tuned",
+    ) -> Result:
+        """Bound the capacity from both sides. A run that stops short warns; its bounds hold.
+
+        Args:
+            method: "auto", "newton", "primal", "dual", "mirror-prox" or "blahut-arimoto".
+            tol: The gap to reach, in the model's unit.
+            solver: The CVXPY solver of "primal" and "dual"; it is never swapped for another.
+                By default Clarabel, then SCS. With "auto", naming one selects a conic method.
+            max_iter: The most iterations, over all attempts.
+            time_limit: The most seconds; the step under way is finished first.
+            progress: Whether to show a bar. By default, after a second in a terminal or notebook.
+            callback: Called with a `Progress` whenever the bounds are evaluated.
+            start: An earlier result or a `Start`, for the iterative methods.
+            variant: For "mirror-prox": "tuned", "published" or a `Published`.
+
+        Raises:
+            Interrupted: On Ctrl-C; its `result` holds the best bounds so far.
+        """
+        options = Options(tol, solver, max_iter, time_limit, progress, callback, start, variant)
+        return warn_if_short(self._solve(method, options), tol)
+
+    def worst_case(
+        self, input_distribution: Any, tol: float = 1e-6, *, time_limit: float | None = None
+    ) -> Result:
+        """Bound min_Q I(p, Q): the rate that a given input distribution guarantees.
+
+        The result's `worst_channel` holds the rate there. The model's cost plays no part.
+
+        Args:
+            input_distribution: A vector, or a dict or Series by input label.
+            tol: The gap to reach, in the model's unit.
+            time_limit: The most seconds.
+        """
+        count, inputs = self.channels.shape[0], self.channels.inputs
+        p = distribution(input_distribution, count, inputs, "The input distribution")
+        return warn_if_short(self._solve("auto", Options(tol, time_limit=time_limit), p), tol)
+
+    def cross_check(
+        self,
+        methods: Sequence[str] = ("primal", "dual", "mirror-prox"),
+        tol: float = 1e-6,
+        *,
+        solver: str | None = None,
+        max_iter: int | None = None,
+        time_limit: float | None = None,
+        progress: bool | None = None,
+    ) -> CrossCheck:
+        """Run several methods independently, and compare their bounds.
+
+        The options are those of `solve`, and apply to each method in turn.
+        """
+        options = Options(tol, solver, max_iter, time_limit, progress)
+        return cross_check(self._solve, methods, options, self.unit)
+
+    def _solve(self, method: str, options: Options, fixed_input: Array | None = None) -> Result:
+        check_method(method, options)
+        priced = self.cost is not None and fixed_input is None
+        affordable = self._affordable if priced else Affordable(None, self.channels.shape[0], None)
+        run = Run(Certificate(self.channels, affordable, fixed_input), self.unit, options)
+        try:
+            run_method(method, run)
+        except KeyboardInterrupt:
+            run.halted = "interrupted"
+            raise Interrupted(run.result(priced)) from None
+        finally:
+            run.close()
+        return run.result(priced)
+
+    def __repr__(self) -> str:
+        return f"Model({self.channels!r}, cost={self.cost!r}, unit={self.unit!r})"
+
+
+def capacity(
+    channels: Any, cost: Cost | None = None, unit: str = "bits", **solve_options: Any
+) -> Result:
+    """`Model(channels, cost, unit).solve(**solve_options)`.
+
+    Examples:
+        A known channel, max_p I(p, Q):
+
+        >>> import robust_capacity as rc
+        >>> round(rc.capacity([[0.9, 0.1], [0.1, 0.9]]).capacity, 4)
+        0.531
+
+        An uncertain one, max_p min_Q I(p, Q):
+
+        >>> round(rc.capacity(rc.TVBall([[0.9, 0.1], [0.1, 0.9]], 0.05)).capacity, 4)
+        0.3902
+
+        With a cost, over the p with A p <= b:
+
+        >>> round(rc.capacity([[1, 0], [0, 1]], rc.Cost([0, 1], 0.2)).capacity, 4)
+        0.7219
+    """
+    model = Model(channels, cost, unit)
+    method = solve_options.pop("method", "auto")
+    options = Options(**solve_options)
+    return warn_if_short(model._solve(method, options), options.tol)
+
+
+def warn_if_short(result: Result, tol: float) -> Result:
+    """Warn, at the caller's caller, of a result that did not converge."""
+    if not result.converged:
+        warnings.warn(
+            f"{result.method} stopped at a gap of {result.gap:.2g} {result.unit}, above "
+            f"tol={tol:g}; its bounds still hold. {_REMEDIES[result.stop_reason]}",
+            ConvergenceWarning,
+            stacklevel=3,
+        )
+    return result
