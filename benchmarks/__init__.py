@@ -1,0 +1,1 @@
+"""Measurements of speed, reliability and coverage. Run each with `python -m benchmarks.NAME`."""
