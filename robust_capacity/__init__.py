@@ -12,6 +12,11 @@ from .errors import (
     TooLargeError,
 )
 from .information import mutual_information
+from .measured.estimate import estimate
+from .measured.pairs import count_pairs
+from .measured.reading.reader import read_table, read_tables
+from .measured.report import Estimate
+from .measured.table import Table
 from .model import Model, capacity
 from .options import Progress, Published, Start
 from .result import Attempt, Interrupted, Result, Step
@@ -41,6 +46,7 @@ __all__ = [
     "Cost",
     "CrossCheck",
     "Custom",
+    "Estimate",
     "InputError",
     "Interrupted",
     "Interval",
@@ -57,10 +63,15 @@ __all__ = [
     "Start",
     "Step",
     "TVBall",
+    "Table",
     "TooLargeError",
     "capacity",
     "catalog",
     "closed_forms",
+    "count_pairs",
+    "estimate",
     "mutual_information",
+    "read_table",
+    "read_tables",
     "sets",
 ]

@@ -1,0 +1,1 @@
+"""From measurements to a capacity: tables, paired samples and confidence intervals."""

@@ -1,0 +1,77 @@
+"""An upper bound on the capacity of every channel within bounds on its entries.
+
+For any q, every such capacity is at most max_n max_row D(row || q). Replacing x log x on each
+entry's interval by its chord can only raise that, and makes the inner maximum a linear programme
+that sorting solves. The search for a good q proposes points only: the bound is evaluated here.
+"""
+
+import math
+import time
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import EPS, Array
+from ..information import floored_log, negative_entropies, row_dots
+from ..sets.filling import fill_in_order
+from .chord_search import Chords, search
+
+_MOST_STEPS = 500
+_PATIENCE = 12  # steps without a smaller gap
+
+
+class Ceiling(NamedTuple):
+    """A bound in nats, and how far a better q could still lower it."""
+
+    value: float
+    gap: float
+
+
+def ceiling(lower: Array, upper: Array, tol: float, deadline: float = math.inf) -> Ceiling:
+    """Bound the capacity of all channels between `lower` and `upper`, to within `tol` nats."""
+    most = math.log(min(lower.shape))  # no channel of this shape carries more
+    if most == 0:
+        return Ceiling(0.0, 0.0)
+    chords = chords_between(lower, upper)
+    log_q = _normalised(np.log((lower + upper).mean(axis=0)))
+    best, floor, idle = bound_at(chords, log_q), 0.0, 0
+    steps = search(chords)
+    for _ in range(_MOST_STEPS):
+        if min(best, most) - floor <= tol or idle >= _PATIENCE or time.perf_counter() >= deadline:
+            break
+        if (point := next(steps, None)) is None:
+            break
+        gap, trial = best - floor, _normalised(point.log_q)
+        if (value := bound_at(chords, trial)) < best:
+            best, log_q = value, trial
+        floor = max(floor, _floor(chords, point.p, point.extra))
+        idle = 0 if best - floor < gap else idle + 1
+    rounding = 8 * EPS * lower.shape[1] * (1 + np.abs(log_q).max())
+    return Ceiling(float(min(best + rounding, most)), max(min(best, most) - floor, 0.0))
+
+
+def chords_between(lower: Array, upper: Array) -> Chords:
+    """The chord of x log x over each entry's interval."""
+    width = upper - lower
+    # (u log u - l log l) / (u - l), written so that a narrow interval loses no digits.
+    ratio = width / np.maximum(lower, 1e-290)
+    bend = np.where(ratio > 0, np.log1p(ratio) / np.maximum(ratio, 1e-290), 1.0)
+    slope = np.log(upper) + bend
+    return Chords(lower, width, slope, negative_entropies(lower), 1 - lower.sum(axis=1))
+
+
+def bound_at(chords: Chords, log_q: Array) -> float:
+    """The largest chord divergence from q of any row within the bounds."""
+    gain = chords.slope - log_q
+    extra = fill_in_order(-gain, chords.width, chords.spare)
+    return float((chords.base - chords.lower @ log_q + row_dots(gain, extra)).max())
+
+
+def _floor(chords: Chords, p: Array, extra: Array) -> float:
+    """A value that no q can bring the bound below: the chord information of one channel."""
+    q = p @ (chords.lower + extra)
+    return float(p @ (chords.base + row_dots(chords.slope, extra)) - q @ floored_log(q))
+
+
+def _normalised(log_q: Array) -> Array:
+    return log_q - np.logaddexp.reduce(log_q)

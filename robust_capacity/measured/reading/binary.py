@@ -1,0 +1,74 @@
+"""NumPy and MATLAB files. Sizes are read from their headers first, and nothing is unpickled."""
+
+import io
+import math
+import zipfile
+from typing import IO, Any
+
+import numpy as np
+from numpy.lib import format as npy
+from scipy import sparse
+
+from ...errors import InputError
+from ..sizes import require_cells, require_matrices
+from .blocks import Block, Numbers, choose
+from .options import Options
+
+_MATLAB_NUMBERS = ("double", "single", "int", "uint", "logical", "sparse")
+
+
+def read_npy(stream: IO[bytes]) -> list[Block]:
+    """The matrix, or the stack of matrices, in a .npy file."""
+    old = npy.read_magic(stream) == (1, 0)
+    shape, _, dtype = (npy.read_array_header_1_0 if old else npy.read_array_header_2_0)(stream)
+    if dtype.kind not in "biuf":
+        kind = "pickled objects, which are never loaded" if dtype.hasobject else f"{dtype} values"
+        raise InputError(f"It holds {kind}. Save an array of real numbers.")
+    require_cells(math.prod(shape), "The array", bytes_each=32)
+    stream.seek(0)
+    return _matrices(npy.read_array(stream, allow_pickle=False))
+
+
+def read_npz(archive: zipfile.ZipFile, options: Options) -> list[Block]:
+    """The matrices in one array of a .npz file."""
+    names = [name.removesuffix(".npy") for name in archive.namelist()]
+    with archive.open(choose(names, names, options.name, "array") + ".npy") as stream:
+        return read_npy(stream)
+
+
+def read_mat(data: bytes, options: Options) -> list[Block]:
+    """The matrices in one variable of a .mat file; a stack is `Q(:, :, k)`."""
+    from scipy.io import loadmat, whosmat
+
+    if data.startswith(b"MATLAB 7.3"):
+        raise InputError("It is a MATLAB 7.3 file. Save it again with save(..., '-v7').")
+    shapes = {
+        name: shape
+        for name, shape, kind in whosmat(io.BytesIO(data))
+        if kind.startswith(_MATLAB_NUMBERS)
+    }
+    likely = [name for name, shape in shapes.items() if min(shape[:2]) > 1]
+    name = choose(list(shapes), likely, options.name, "variable")
+    require_cells(math.prod(map(int, shapes[name])), f"The variable {name!r}", bytes_each=32)
+    array = loadmat(io.BytesIO(data), variable_names=[name])[name]
+    if sparse.issparse(array):
+        array = sparse.csc_array(array)
+        array.check_format(full_check=True)
+        array = array.toarray()
+    if array.dtype.kind not in "biuf":
+        raise InputError(f"The variable {name!r} holds {array.dtype} values. Save real numbers.")
+    return _matrices(np.moveaxis(array, 2, 0) if array.ndim == 3 else array)
+
+
+def _matrices(array: Any) -> list[Block]:
+    if array.ndim not in (2, 3) or not array.size:
+        raise InputError(
+            f"The array has shape {array.shape}. Save a matrix with a row for each input, "
+            "or a stack of such matrices."
+        )
+    with np.errstate(all="ignore"):  # what does not fit a double is refused as infinite later
+        array = array.astype(float, copy=False)
+    if array.ndim == 2:
+        return [Numbers(array)]
+    require_matrices(len(array))
+    return [Numbers(matrix, title=f"matrix {index}") for index, matrix in enumerate(array)]

@@ -1,0 +1,84 @@
+"""What a format hands on: rows of cells still to be interpreted, or a finished matrix."""
+
+import unicodedata
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ...arrays import Array
+from ...errors import InputError
+from .options import flag
+
+Cell = str | float  # text is stripped, and a blank cell is ""
+
+
+class Row(NamedTuple):
+    """The cells of a line that is not blank, and its number in the file, from 1."""
+
+    line: int
+    cells: list[Cell]
+
+
+@dataclass
+class Grid:
+    """Rows that may still hold titles, labels and totals. They can be iterated once."""
+
+    rows: Iterable[Row]
+    padded: bool = False  # a short row ends in blank cells, as in a spreadsheet
+    spaced: bool = False  # split at spaces, so a title falls into cells too
+    title: str = ""  # which matrix of the file this is
+
+
+@dataclass
+class Numbers:
+    """A matrix from a format that keeps labels apart from numbers."""
+
+    values: Array
+    inputs: list[str] | None = None
+    outputs: list[str] | None = None
+    title: str = ""
+
+
+Block = Grid | Numbers
+
+
+def as_grid(block: Block) -> Grid:
+    """The block as rows, for options that pick out rows and columns."""
+    if isinstance(block, Grid):
+        return block
+    rows = (Row(line, row.tolist()) for line, row in enumerate(block.values, 1))
+    return Grid(rows, title=block.title)
+
+
+def label(cell: Cell) -> str:
+    """A cell as a label, spelled the same whichever program saved it."""
+    if isinstance(cell, str):
+        return cell if cell.isascii() else unicodedata.normalize("NFC", cell)
+    return repr(cell).removesuffix(".0")
+
+
+def shown(cell: Cell) -> str:
+    """A cell quoted for a message."""
+    text = label(cell)
+    return repr(text if len(text) <= 40 else text[:37] + "...")
+
+
+def listed(cells: Sequence[Cell], most: int = 12) -> str:
+    """Some cells quoted for a message."""
+    return ", ".join(map(shown, cells[:most])) + (", ..." if len(cells) > most else "")
+
+
+def choose(names: list[str], likely: list[str], wanted: str | None, kind: str) -> str:
+    """The sheet, variable or key to read: the one named, or the only one that holds a table."""
+    if wanted is not None:
+        if wanted not in names:
+            raise InputError(f"There is no {kind} {wanted!r}; choose from {listed(names)}.")
+        return wanted
+    if not names:
+        raise InputError(f"No {kind} in it holds a table of numbers; save the matrix itself.")
+    if len(likely or names) > 1:
+        raise InputError(
+            f"More than one {kind} could be the table: {listed(likely or names)}. "
+            f"Choose one with {flag('name', ...)}."
+        )
+    return (likely or names)[0]

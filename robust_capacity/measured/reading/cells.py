@@ -1,0 +1,125 @@
+"""Numbers as people write them: 0.25, 0,25, 25 %, 1/4, 2.5e-1 and 1 250."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from ...arrays import Array
+from ...errors import InputError
+from .blocks import Cell, Row, shown
+from .options import TRIAL_FLAGS, flag
+
+
+def _number_pattern(decimal: str, group: str) -> re.Pattern[str]:
+    whole = rf"(?:[1-9]\d{{0,2}}(?:[{group} ']\d{{3}})+|\d+)"
+    digits = rf"[-+]?(?:{whole}(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][-+]?\d+)?"
+    return re.compile(rf"({digits}) ?(?:(%)|/ ?({digits}))?", re.ASCII)
+
+
+_PATTERNS = {".": _number_pattern(".", ","), ",": _number_pattern(",", ".")}
+_PLAIN = {
+    ".": str.maketrans("", "", ", '"),
+    ",": str.maketrans(",", ".", ". '"),
+}
+# The minus sign, fraction slash and curly apostrophe of typeset text.
+_TYPESET = str.maketrans("\u2212\u2044\u2019", "-/'")
+_MISSING = re.compile(r"nan|[-+]?inf(inity)?|n/?a|null|none|#[A-Z/0]+[!?]?", re.IGNORECASE)
+
+
+def parse(cell: Cell, decimal: str = ".") -> float | None:
+    """The finite number in a cell, or None."""
+    if not isinstance(cell, str):
+        return cell if math.isfinite(cell) else None
+    if not cell.isascii():
+        if any(unicodedata.decomposition(c).startswith(("<super>", "<sub>")) for c in cell):
+            return None  # a footnote mark or a power would turn into one more digit
+        cell = re.sub(r"(?<=\d)(?=[\u00bc-\u00be\u2150-\u215e])", "+", cell)  # nor may 1 and a half
+        cell = unicodedata.normalize("NFKC", cell).translate(_TYPESET)
+    if len(cell) > 400 or not (match := _PATTERNS[decimal].fullmatch(cell)):
+        return None
+    value = float(match[1].translate(_PLAIN[decimal]))
+    divisor = 100.0 if match[2] else float((match[3] or "1").translate(_PLAIN[decimal]))
+    return value / divisor if divisor and math.isfinite(value / divisor) else None
+
+
+def loosely(cell: Cell) -> float | None:
+    """The number in a cell under either decimal mark, for questions about layout."""
+    value = parse(cell)
+    return parse(cell, ",") if value is None else value
+
+
+def is_text(cell: Cell) -> bool:
+    """Whether a cell is neither blank nor a number."""
+    return cell != "" and loosely(cell) is None
+
+
+def marks_missing(cell: Cell) -> bool:
+    """Whether a cell is how some program writes a missing number. It could still be a label."""
+    return not isinstance(cell, str) or bool(_MISSING.fullmatch(cell))
+
+
+def decimal_mark(rows: Iterable[Row]) -> str:
+    """The decimal mark that the cells use. Raises if only cells such as 1,250 could tell."""
+    doubtful: tuple[int, Cell] | None = None
+    for line, cell in _with_marks(rows):
+        point, comma = parse(cell, "."), parse(cell, ",")
+        if (point is None) != (comma is None):
+            return "," if point is None else "."
+        # A lone 1.000 is a probability; nobody writes a count of a thousand only that way.
+        if point != comma and cell != "1.000":
+            doubtful = doubtful or (line, cell)
+    if doubtful:
+        line, cell = doubtful
+        raise InputError(
+            f"{shown(cell)} on line {line} is {parse(cell, '.'):g} with a decimal point and "
+            f"{parse(cell, ','):g} with a decimal comma. "
+            f"Pass {flag('decimal', '.')} or {flag('decimal', ',')}."
+        )
+    return "."
+
+
+def _with_marks(rows: Iterable[Row]) -> Iterator[tuple[int, Cell]]:
+    for line, cells in rows:
+        for cell in cells:
+            if isinstance(cell, str) and ("." in cell or "," in cell):
+                yield line, cell
+
+
+def to_numbers(rows: list[Row], decimal: str, hint: str = "") -> Array:
+    """Rows of equal length as a matrix, with zero for a blank cell."""
+    values = np.empty((len(rows), len(rows[0].cells)))
+    for index, row in enumerate(rows):
+        values[index] = _plain(row.cells, decimal) or [
+            _required(cell, row.line, decimal, hint) for cell in row.cells
+        ]
+    return values
+
+
+def _plain(cells: list[Cell], decimal: str) -> list[float] | None:
+    """The fast path for cells that Python reads as they stand."""
+    try:
+        numbers = list(map(float, cells))
+    except ValueError:
+        return None
+    text = "".join([cell for cell in cells if isinstance(cell, str)])
+    misread = "_" in text or (decimal == "," and "." in text)
+    return numbers if not misread and math.isfinite(sum(numbers)) else None
+
+
+def _required(cell: Cell, line: int, decimal: str, hint: str) -> float:
+    value = 0.0 if cell == "" else parse(cell, decimal)
+    if value is not None:
+        return value
+    if loosely(cell) is not None:
+        remedy = f"The decimal mark was taken to be {decimal!r}; use one mark throughout."
+    elif str(cell).startswith("="):
+        remedy = "It is a formula with no saved value: open the workbook and save it again."
+    else:
+        remedy = hint or (
+            "Correct it, or leave it blank for zero. Lines above the table can be dropped with "
+            f"{flag('skip', ...)}, and a file with one trial a line needs {TRIAL_FLAGS}."
+        )
+    raise InputError(f"{shown(cell)} on line {line} is not a number. {remedy}")

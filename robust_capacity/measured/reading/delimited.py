@@ -1,0 +1,132 @@
+"""Text with cells separated by commas, semicolons, tabs, bars or spaces."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator
+from itertools import islice
+
+import numpy as np
+
+from ...errors import InputError
+from ..sizes import require_cells
+from .blocks import Cell, Grid, Row, shown
+from .cells import is_text
+from .options import Options, flag
+
+_DELIMITERS = ("\t", ";", "|", ",", " ")  # ties go to the earlier, which is rarer inside a cell
+_COMMENT = re.compile(r"\s*(?:#|%|//)(?![,;|\t])")
+_DECORATION = re.compile(r"\s*(?:```.*|[-=+|: ]*[-=]{3}[-=+|: ]*|\x1a)\s*")
+_DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*\s*', re.IGNORECASE)  # a first line that Excel honours
+_SPACED_CELL = re.compile(r'"([^"]*)"|([^ \t\r\n]+)')
+_SAMPLE_LINES, _SAMPLE_WIDTH = 60, 2000
+_CHUNK = 2**22
+
+
+def read_delimited(data: bytes, options: Options) -> Grid:
+    """The rows of UTF-8 text, without its comments and blank lines."""
+    start = _lines(data[:_CHUNK], options.skip)
+    first = next(_lines(data[:100], 0), (0, ""))[1]
+    declared = _DECLARED.fullmatch(first)
+    sample = [
+        text[:_SAMPLE_WIDTH]
+        for _, text in islice((x for x in start if not _is_aside(x[1])), _SAMPLE_LINES)
+    ]
+    delimiter = options.delimiter or (declared and declared[1]) or _best_delimiter(sample)
+    # Trials are counted as they are read, so their cells are never all in memory.
+    require_cells(_count_cells(data, delimiter), "The file", 16 if options.trials else 100)
+    lines = _lines(data, max(options.skip, 1 if declared else 0))
+    return Grid(_rows(lines, delimiter), spaced=delimiter == " ")
+
+
+def _lines(data: bytes, skip: int) -> Iterator[tuple[int, str]]:
+    # A sample may end inside a character, hence "replace".
+    stream = io.TextIOWrapper(io.BytesIO(data), "utf-8", errors="replace", newline=None)
+    return islice(enumerate(stream, 1), min(skip, len(data)), None)
+
+
+def _is_aside(text: str) -> bool:
+    return text.isspace() or bool(_COMMENT.match(text) or _DECORATION.fullmatch(text[:500]))
+
+
+def _count_cells(data: bytes, delimiter: str) -> int:
+    lines = max(data.count(b"\n"), data.count(b"\r"))
+    if delimiter != " ":
+        return lines + data.count(delimiter.encode())
+    count = 0
+    for start in range(0, len(data), _CHUNK):
+        filled = np.frombuffer(data[start : start + _CHUNK + 1], dtype=np.uint8) > ord(" ")
+        count += int(np.count_nonzero(filled[:-1] > filled[1:]))
+    return max(count, lines)
+
+
+def _best_delimiter(sample: list[str]) -> str:
+    """The delimiter under which most lines have one width, and most are numbers."""
+
+    def score(delimiter: str) -> int:
+        rows = [cells for text in sample if len(cells := _split(text, delimiter)) > 1]
+        if delimiter == " ":  # the spaces of "1, 2, 3" only follow the real delimiter
+            rows = [cells for cells in rows if not str(cells[0]).endswith((",", ";"))]
+        same_width = max(Counter(map(len, rows)).values(), default=0)
+        return same_width + sum(not any(map(is_text, cells[1:20])) for cells in rows)
+
+    return max(_DELIMITERS, key=score)
+
+
+def _split(text: str, delimiter: str) -> list[Cell]:
+    if delimiter == " ":
+        return [quoted or bare for quoted, bare in _SPACED_CELL.findall(text)]
+    cells = text.split(delimiter)
+    if '"' in text and len(text) < csv.field_size_limit():
+        cells = next(csv.reader([text], delimiter=delimiter, skipinitialspace=True))
+    return [cell.strip() for cell in cells]
+
+
+def _rows(lines: Iterator[tuple[int, str]], delimiter: str) -> Iterator[Row]:
+    width = 0
+    for line, text in lines:
+        if _is_aside(text):
+            _require_plain_comment(line, text, delimiter, width)
+            continue
+        if delimiter != " " and '"' in text:
+            cells = _quoted_record(line, text, lines, delimiter)
+        else:
+            cells = _split(text, delimiter)
+        if any(cells):
+            width = len(cells)
+            yield Row(line, cells)
+
+
+def _quoted_record(
+    line: int, first: str, rest: Iterator[tuple[int, str]], delimiter: str
+) -> list[Cell]:
+    """One record, which takes further lines while a quoted cell is open."""
+
+    def texts() -> Iterator[str]:
+        yield first
+        for _, text in rest:
+            yield text
+        raise csv.Error("a quotation mark is never closed")
+
+    try:
+        cells = next(csv.reader(texts(), delimiter=delimiter, skipinitialspace=True))
+    except csv.Error as error:
+        raise InputError(
+            f"Line {line} cannot be split into cells ({error}). Check its quotation marks, "
+            f"or name the delimiter with {flag('delimiter', ...)}."
+        ) from None
+    return [cell.strip() for cell in cells]
+
+
+def _require_plain_comment(line: int, text: str, delimiter: str, width: int) -> None:
+    """Refuse to drop a line such as `#1,5,6`, which may be a row with an odd label."""
+    if not re.match(r"\s*(#|%|//)[^\s#%]", text):
+        return
+    cells = _split(text, delimiter)
+    numeric = len(cells) > 1 and not any(map(is_text, cells[1:]))
+    if numeric or (delimiter != " " and len(cells) == width > 1):
+        raise InputError(
+            f"Line {line} starts with {shown(cells[0])}, which may be a comment or a label. Put a "
+            "space after the mark of a comment, or double quotation marks around a label."
+        )

@@ -1,0 +1,137 @@
+"""Deciding whether the first line and the first column are labels or data."""
+
+import re
+from collections.abc import Sequence
+from itertools import pairwise
+
+from ...errors import InputError
+from .blocks import Cell, Row, label, listed, shown
+from .cells import is_text, loosely, marks_missing
+from .options import TRIAL_FLAGS, Options, flag
+from .totals import is_total
+
+# What people write in the corner, above the labels of the inputs.
+_CORNER = re.compile(
+    r"inputs?|sent|stimul(us|i)|actual|true[ _](label|class)|from|label|symbol|index|.+\\.+",
+    re.IGNORECASE,
+)
+
+
+def find_headings(rows: list[Row], options: Options) -> tuple[bool, bool]:
+    """Whether there is a header, and whether there are row labels. Raises if it cannot be told."""
+    header = _has_header(rows, options) if options.header is None else options.header
+    if header and len(rows) == 1:
+        raise InputError(f"Line {rows[0].line} is a header, and there are no numbers below it.")
+    if options.row_labels is not None:
+        return header, options.row_labels
+    return header, _has_row_labels(rows[0].cells if header else None, rows[header:])
+
+
+def _has_header(rows: list[Row], options: Options) -> bool:
+    line, cells = rows[0]
+    corner, names = cells[0], _without_totals(cells[1:])
+    below = _without_totals([row.cells[0] for row in rows[1:]])
+    words = [cell for cell in names if is_text(cell)]
+    if not names:
+        return is_text(cells[-1]) and len(rows) > 1
+    if words and all(is_text(cell) or cell == "" for cell in names):
+        return True
+    if len(names) < len(cells) - 1:
+        return True  # one of the cells says "Total"
+    distinct = "" not in names and len(set(names)) == len(names)
+    if distinct and below and _names_the_corner(corner, names, below, rows):
+        return True
+    if words and marks_missing(words[0]):
+        return False  # reported as a cell that is not a number
+    if words:
+        doubt = f"mixes numbers with text ({shown(words[0])}). Correct that cell, or"
+    elif distinct and len(rows) > 2 and _may_be_numbered(rows):
+        doubt = f"({listed(cells, 5)}) could be data or numeric labels. So"
+    else:
+        return False
+    raise InputError(
+        f"Line {line} {doubt} pass {flag('header')} if it names the outputs and "
+        f"{flag('header', False)} if it is data."
+    )
+
+
+def _names_the_corner(corner: Cell, names: list[Cell], below: list[Cell], rows: list[Row]) -> bool:
+    """Whether the corner cell shows that a line with numbers in it is a header."""
+    if corner == "":
+        gaps = any("" in row.cells for row in rows[1:])  # then a blank corner may be a zero
+        matched = set(map(label, below)) <= set(map(label, names))
+        labelled = any(map(is_text, [*names, *below]))
+        return labelled or (_counts_up(names) and "" not in below) or (matched and not gaps)
+    if not is_text(corner):
+        return False
+    return bool(_CORNER.fullmatch(label(corner))) or set(map(label, below)) <= set(
+        map(label, names)
+    )
+
+
+def _may_be_numbered(rows: list[Row]) -> bool:
+    """Whether a first line of distinct numbers resembles labels enough to ask."""
+    corner, *names = rows[0].cells
+    below = [row.cells[0] for row in rows[1:]]
+    if corner == "":
+        return "" not in below and len(set(below)) == len(below)
+    if is_text(corner):
+        return _counts_up(names) or not any(map(is_text, below))
+    if _counts_up(rows[0].cells):
+        # "0, 1" is also a row of a channel; as a header it would leave a square table.
+        return len(names) > 1 or len(rows) == 3 or not _sum_to_one(rows)
+    return _counts_up(names) and _counts_up(below)
+
+
+def _has_row_labels(header: list[Cell] | None, body: list[Row]) -> bool:
+    column = _without_totals([row.cells[0] for row in body])
+    if len(body[0].cells) == 1:
+        return False
+    words = [cell for cell in column if is_text(cell)]
+    if len(column) < len(body) or (words and all(is_text(x) or x == "" for x in column)):
+        return True
+    if header is not None:
+        if header[0] == "" or _CORNER.fullmatch(label(header[0])):
+            return True
+        if len(column) > 1 and set(map(label, column)) <= set(map(label, header[1:])):
+            return True
+    if words and marks_missing(words[0]):
+        return False  # reported as a cell that is not a number
+    if words:
+        doubt = f"mixes numbers with text ({shown(words[0])}). Correct that cell, or"
+    elif _may_be_row_numbers(column, header, body):
+        doubt = f"({listed(column, 5)}) could be data or numeric labels. So"
+    else:
+        return False
+    raise InputError(
+        f"The first column {doubt} pass {flag('row_labels')} if it names the inputs and "
+        f"{flag('row_labels', False)} if it is data. One trial a line needs {TRIAL_FLAGS}."
+    )
+
+
+def _may_be_row_numbers(column: list[Cell], header: list[Cell] | None, body: list[Row]) -> bool:
+    width = len(body[0].cells)
+    if width < 3 or len(column) < 2 or "" in column or _sum_to_one(body):
+        return False
+    if _counts_up(column) or _sum_to_one([Row(line, cells[1:]) for line, cells in body[:20]]):
+        return True
+    rising = all(a < b for a, b in pairwise(loosely(cell) or 0.0 for cell in column))
+    return rising and width != len(body) and (header is not None or len(column) > 3)
+
+
+def _without_totals(cells: list[Cell]) -> list[Cell]:
+    return [cell for cell in cells if not is_total(cell)]
+
+
+def _counts_up(cells: Sequence[Cell]) -> bool:
+    """Whether the cells are 0, 1, 2, ... or 1, 2, 3, ..."""
+    first = loosely(cells[0]) if len(cells) > 1 else None
+    if first is None or first not in (0, 1):
+        return False
+    return all(loosely(cell) == first + step for step, cell in enumerate(cells))
+
+
+def _sum_to_one(rows: list[Row]) -> bool:
+    """Whether the first rows are probabilities or percentages as they stand."""
+    sums = [sum(loosely(cell) or 0.0 for cell in row.cells) for row in rows[:20]]
+    return all(abs(x - 1) < 0.03 for x in sums) or all(abs(x - 100) < 0.3 for x in sums)

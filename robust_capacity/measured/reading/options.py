@@ -1,0 +1,71 @@
+"""What the caller has said about a file, and how messages name each option."""
+
+import re
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass
+
+from ...errors import InputError
+
+TOTALS = ("row", "column", "both", "none")
+
+
+@dataclass(frozen=True)
+class Options:
+    """The keyword arguments of `read_table`. None leaves a question to the reader."""
+
+    header: bool | None = None
+    row_labels: bool | None = None
+    transpose: bool | None = None
+    totals: str | None = None
+    skip: int = 0
+    delimiter: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    name: str | None = None
+    input: str | int | None = None
+    output: str | int | None = None
+    bins: int | Sequence[float] | None = None
+    input_labels: Iterable[Hashable] | None = None
+    output_labels: Iterable[Hashable] | None = None
+
+    def __post_init__(self) -> None:
+        for name in ("header", "row_labels", "transpose"):
+            value = getattr(self, name)
+            if value is not None and not isinstance(value, bool):
+                raise InputError(f"{name} is {value!r}; it must be True, False or None.")
+        if self.totals not in (None, *TOTALS):
+            raise InputError(f"totals is {self.totals!r}; choose from {', '.join(TOTALS)}.")
+        if self.decimal not in (None, ".", ","):
+            raise InputError(f"The decimal mark is {self.decimal!r}; it must be '.' or ','.")
+        if not isinstance(self.skip, int) or self.skip < 0:
+            raise InputError(f"skip is {self.skip!r}; give a number of lines, 0 or more.")
+        if self.delimiter is not None and (len(self.delimiter) != 1 or self.delimiter in '"\r\n'):
+            raise InputError(f"The delimiter is {self.delimiter!r}; give one character, as ';'.")
+        for_trials = (self.input, self.output, self.bins, self.input_labels, self.output_labels)
+        if any(value is not None for value in for_trials) and None in (self.input, self.output):
+            raise InputError(f"To read one trial a line, name both columns with {TRIAL_FLAGS}.")
+        if self.trials and self.transpose:
+            raise InputError("Trials cannot be transposed; swap the input and output columns.")
+
+    @property
+    def trials(self) -> bool:
+        """Whether the file has one trial a line, instead of a matrix."""
+        return self.input is not None
+
+
+def without_keywords(message: str) -> str:
+    """A message for the command line, where the Python spelling of a flag is noise."""
+    return re.sub(r"(--[a-z-]+(?: \S+)?) \([a-z_]+=[^()]*\)", r"\1", message)
+
+
+def flag(name: str, value: object = True) -> str:
+    """An option as both kinds of user would write it: `--no-header (header=False)`."""
+    spelled = name.replace("_", "-")
+    if isinstance(value, bool):
+        return f"--{'' if value else 'no-'}{spelled} ({name}={value})"
+    if value is ...:
+        return f"--{spelled} ({name}=...)"
+    return f"--{spelled} {value!r} ({name}={value!r})"
+
+
+TRIAL_FLAGS = "--input and --output (input=..., output=...)"

@@ -1,0 +1,140 @@
+"""Finding the rectangle of a table among titles, footnotes and empty columns."""
+
+from collections import Counter
+
+from ...errors import InputError
+from ..sizes import require_cells
+from .blocks import Cell, Grid, Row, shown
+from .cells import is_text
+from .options import Options, flag
+
+_MOST_TITLE_LINES = 50
+
+
+def rectangle(grid: Grid, options: Options, notes: list[str]) -> list[Row]:
+    """The rows of the table, header included, all of one length."""
+    rows = list(grid.rows)
+    if not rows:
+        raise InputError("It has only comments and blank lines. Check that the table was saved.")
+    titles = _count_leading(rows)
+    above, rows = rows[:titles], rows[titles:]
+    below = []
+    while len(rows) > 1 and _is_footnote(rows, grid):
+        below.append(rows.pop())
+    rows = _trimmed(rows, grid.padded)
+    width = _usual_width(rows)
+    start = _start(rows, width, grid, options)
+    above, rows = above + rows[:start], _trimmed(rows[start:], grid.padded)
+    note_skipped(above, "above", notes)
+    note_skipped(below[::-1], "below", notes)
+    width = _usual_width(rows)
+    first = rows[0]
+    # R and aligned text leave out the corner above the row labels.
+    short = len(first.cells) == width - 1 and options.header is not False and len(rows) > 1
+    if short and (options.header or any(map(is_text, [*first.cells[1:], rows[1].cells[0]]))):
+        rows[0] = Row(first.line, ["", *first.cells])
+    for row in rows:
+        if len(row.cells) != width:
+            raise wrong_width(row, width)
+    return rows
+
+
+def wrong_width(row: Row, width: int) -> InputError:
+    """The error for a line that does not fit the table."""
+    return InputError(
+        f"Line {row.line}, which starts with {shown(row.cells[0])}, has {len(row.cells)} cells "
+        f"where the table has {width}. Complete or remove it. Lines above the table can be dropped "
+        f"with {flag('skip', ...)}, and the delimiter set with {flag('delimiter', ...)}."
+    )
+
+
+def note_skipped(rows: list[Row], where: str, notes: list[str]) -> None:
+    """Tell the user about lines that were taken not to be data."""
+    if rows:
+        first, last = rows[0].line, rows[-1].line
+        lines = f"line {first}" if first == last else f"lines {first} to {last}"
+        notes.append(f"Skipped {lines} {where} the table ({shown(_filled(rows[0])[0])}).")
+
+
+def _filled(row: Row) -> list[Cell]:
+    return [cell for cell in row.cells if cell != ""]
+
+
+def _is_caption(row: Row) -> bool:
+    filled = _filled(row)
+    return len(filled) == 1 and is_text(filled[0])
+
+
+def _count_leading(rows: list[Row]) -> int:
+    """How many lines at the top are a single piece of text."""
+    top = rows[:_MOST_TITLE_LINES]
+    return next((index for index, row in enumerate(top) if not _is_caption(row)), 0)
+
+
+def _is_footnote(rows: list[Row], grid: Grid) -> bool:
+    """Whether the last line is a remark. A label with blank cells is an input never observed."""
+    last = rows[-1]
+    if grid.spaced:
+        words = sum(map(is_text, last.cells[:50]))
+        return len(last.cells) != len(rows[len(rows) // 2].cells) and words > len(last.cells) / 2
+    if not _is_caption(last):
+        return False
+    if len(last.cells) == 1 and not grid.padded:
+        return True
+    # Otherwise only a blank line sets remarks apart, perhaps several of them.
+    for index in range(len(rows) - 1, max(0, len(rows) - _MOST_TITLE_LINES), -1):
+        if not _is_caption(rows[index]):
+            break
+        if rows[index].line > rows[index - 1].line + 1:
+            return True
+    return False
+
+
+def _trimmed(rows: list[Row], padded: bool) -> list[Row]:
+    """The rows without the columns at either side that are blank in all of them."""
+    left = min(next(i for i, cell in enumerate(row.cells) if cell != "") for row in rows)
+    right = max(
+        next(i for i in range(len(row.cells), 0, -1) if row.cells[i - 1] != "") for row in rows
+    )
+    if padded:
+        require_cells(len(rows) * (right - left), "The table", bytes_each=32)
+        return [Row(line, cells[left:right] + [""] * (right - len(cells))) for line, cells in rows]
+    if left == 0 and all(len(row.cells) <= right for row in rows):
+        return rows
+    return [Row(line, cells[left:right]) for line, cells in rows]
+
+
+def _usual_width(rows: list[Row]) -> int:
+    """The commonest length among the lines with numbers; the later line wins a tie."""
+    sample = rows[-200:]
+    numeric = [row for row in sample if not is_text(row.cells[-1])]
+    return Counter(len(row.cells) for row in reversed(numeric or sample)).most_common(1)[0][0]
+
+
+def _start(rows: list[Row], width: int, grid: Grid, options: Options) -> int:
+    """The index of the header or, without one, of the first line of numbers."""
+
+    def names_columns(row: Row) -> bool:
+        names = row.cells[1:] if len(row.cells) == width else row.cells
+        if len(names) != width - 1 or not names or names[-1] == "" or names[0] == "":
+            return False
+        return all(is_text(x) or x == "" for x in names) or row.cells[0] == ""
+
+    def holds_numbers(row: Row) -> bool:
+        return len(row.cells) == width and "" not in row.cells[1:] and not names_columns(row)
+
+    top = rows[:_MOST_TITLE_LINES]
+    for index, row in enumerate(top[:-1]):
+        if holds_numbers(row) or options.header is False:
+            break
+        following = top[index + 1]
+        apart = grid.spaced or following.line > row.line + 1
+        if names_columns(row) and not (apart and names_columns(following)):
+            # Rows of a sparse table with no labels can pass for a header; titles have words.
+            if all(any(map(is_text, earlier.cells)) for earlier in top[:index]):
+                return index
+            break
+    for index, row in enumerate(top):
+        if len(row.cells) in (width, width - 1) or not any(map(is_text, row.cells[1:])):
+            return index
+    return 0
