@@ -1,0 +1,8 @@
+"""`python -m robust_capacity` is the `robust-capacity` command."""
+
+import sys
+
+from .cli import main
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,44 @@
+"""The `robust-capacity` command."""
+
+import io
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+
+from ..errors import InputError, MissingExtraError
+from .output import Exit, say
+from .parser import build_parser
+
+__all__ = ["main"]
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command with these arguments, or those of the process, and return its exit code."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # labels the terminal cannot encode
+    try:
+        args = build_parser().parse_args(argv)
+    except SystemExit as stop:  # argparse has printed the help or the mistake
+        return Exit.BAD_INPUT if stop.code else Exit.OK
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", UserWarning)
+            warnings.showwarning = lambda message, *_: say("warning", str(message))
+            code = args.run(args)
+        sys.stdout.flush()
+        return code
+    except (InputError, MissingExtraError) as error:
+        say("error", str(error))
+        return Exit.BAD_INPUT
+    except MemoryError:
+        say("error", "The problem does not fit in memory. Use a smaller table.")
+        return Exit.BAD_INPUT
+    except KeyboardInterrupt:
+        say("error", "Interrupted.")
+        return Exit.INTERRUPTED
+    except BrokenPipeError:
+        # The reader, such as `head`, has gone; stop Python from flushing to it again at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return Exit.CLOSED_PIPE

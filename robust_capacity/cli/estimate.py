@@ -1,0 +1,27 @@
+"""The estimate command."""
+
+from argparse import Namespace
+
+from ..measured.estimate import estimate
+from ..measured.reading.reader import read_table
+from .files import read_options
+from .output import Exit, check_plot, print_json, write_plot
+
+
+def run_estimate(args: Namespace) -> int:
+    """Print a confidence interval for the capacity behind a file of counts or trials."""
+    check_plot(args)
+    found = estimate(
+        read_table(args.file, **read_options(args)),
+        args.confidence,
+        unit=args.unit,
+        tol=args.tol,
+        time_limit=args.time_limit,
+        progress=args.progress,
+    )
+    if args.json:
+        print_json(found.to_dict())
+    else:
+        print(found)
+    write_plot(args, found)
+    return Exit.OK if found.converged else Exit.NOT_CONVERGED

@@ -1,0 +1,47 @@
+"""The flags that say how to read a file. Each is a keyword argument of `read_table`."""
+
+from argparse import ArgumentParser, BooleanOptionalAction, Namespace
+from dataclasses import fields
+from typing import Any
+
+from ..measured.reading.options import TOTALS, Options
+from . import values
+
+FORMATS = "CSV, TSV, spaced text, JSON, .xlsx, .npy, .npz or .mat; - is standard input"
+
+
+def add_file_flags(parser: ArgumentParser) -> None:
+    """Add the flags for one trial a line, and those that settle a file's layout."""
+    add = parser.add_argument_group("one trial a line").add_argument
+    add("--input", metavar="COLUMN", help="the column of inputs: its name, or its number from 1")
+    add("--output", metavar="COLUMN", help="the column of outputs")
+    add(
+        "--bins",
+        type=values.bins,
+        metavar="N|CUTS",
+        help="bin a continuous output: N bins of about equal counts, or cuts such as 0.5,1,2",
+    )
+    for side in ("input", "output"):
+        add(
+            f"--{side}-labels",
+            type=values.names,
+            metavar="A,B,...",
+            help=f"every possible {side}, observed or not",
+        )
+
+    group = parser.add_argument_group("layout", "Found from the file; an error names any it needs.")
+    add = group.add_argument
+    add("--header", action=BooleanOptionalAction, help="the first line names the columns")
+    add("--row-labels", action=BooleanOptionalAction, help="the first column names the rows")
+    add("--transpose", action=BooleanOptionalAction, help="the columns are the inputs")
+    add("--totals", choices=TOTALS, help="which of the last row and column hold totals")
+    add("--skip", type=int, default=0, metavar="N", help="ignore the first N lines")
+    add("--delimiter", type=values.delimiter, metavar="C", help="a character, 'tab' or 'space'")
+    add("--decimal", metavar="C", help="the decimal mark, '.' or ','")
+    add("--encoding", metavar="NAME", help="the text encoding, such as cp1251")
+    add("--name", "--sheet", help="the sheet, variable or key that holds the table")
+
+
+def read_options(args: Namespace) -> dict[str, Any]:
+    """The flags as keyword arguments of `read_table`."""
+    return {field.name: getattr(args, field.name) for field in fields(Options)}

@@ -1,0 +1,68 @@
+"""What the commands write: results to standard output, remarks to standard error, and plots."""
+
+import importlib
+import json
+import sys
+from argparse import Namespace
+from enum import IntEnum
+from pathlib import Path
+from typing import Any
+
+from ..atomic import writable_target
+from ..cross_check import CrossCheck
+from ..errors import InputError, import_extra
+from ..measured.reading.options import without_keywords
+from ..tables import printable
+
+
+class Exit(IntEnum):
+    """Exit codes. 1 is left to Python, for a fault in this program."""
+
+    OK = 0
+    BAD_INPUT = 2
+    NOT_CONVERGED = 3
+    DISAGREEMENT = 4
+    INTERRUPTED = 130
+    CLOSED_PIPE = 141
+
+
+def say(kind: str, message: str) -> None:
+    """Write one remark to standard error. It may quote a file, so it is made printable."""
+    print(f"{kind}: {printable(without_keywords(message))}", file=sys.stderr)
+
+
+def print_json(content: dict[str, Any]) -> None:
+    """Write one object on one line."""
+    print(json.dumps(content, allow_nan=False))
+
+
+def verdict(report: CrossCheck) -> Exit:
+    """The exit code of a cross-check."""
+    if report.agree:
+        return Exit.OK
+    return Exit.DISAGREEMENT if report.lower > report.upper else Exit.NOT_CONVERGED
+
+
+def check_plot(args: Namespace) -> None:
+    """Find out before a long solve whether its plot could be written."""
+    if args.plot is None:
+        return
+    writable_target(args.plot)
+    backends = import_extra("matplotlib.backend_bases", "plot", "--plot")
+    if (
+        Path(args.plot).suffix[1:].lower()
+        not in backends.FigureCanvasBase.get_supported_filetypes()
+    ):
+        raise InputError(f"Cannot plot to {args.plot!r}: end its name in .png, .svg or .pdf.")
+
+
+def write_plot(args: Namespace, result: Any, nominal: Any = None) -> None:
+    """Draw the result, if a plot was asked for."""
+    if args.plot is None:
+        return
+    sys.stdout.flush()  # the figures are safe, whatever happens to the picture
+    plot = importlib.import_module("..plot", __package__)
+    try:
+        plot.save(plot.summary(result, nominal), args.plot)
+    except OSError as error:
+        raise InputError(f"Cannot write {args.plot!r}: {error}. Choose another path.") from None
