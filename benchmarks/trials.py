@@ -1,0 +1,119 @@
+"""Every method on one seeded problem, and every check on what they return."""
+
+import math
+import time
+import warnings
+from dataclasses import dataclass, field
+from functools import partial
+from itertools import permutations
+from typing import NamedTuple
+
+import robust_capacity as rc
+
+from .custom_problems import as_custom, as_intersection
+from .exact.budgets import excess_costs
+from .exact_bounds import audit, input_faults, traced
+from .hard_problems import hard_problem
+
+
+class Setting(NamedTuple):
+    tol: float
+    seconds: float
+
+
+# The caps keep a campaign short, and the runs that they cut off test the bounds of early stops.
+SETTINGS = {
+    "auto": Setting(1e-8, math.inf),
+    "newton": Setting(1e-8, math.inf),
+    "primal": Setting(1e-6, 0.5),
+    "dual": Setting(1e-6, 0.5),
+    "mirror-prox": Setting(1e-6, 0.2),
+    "blahut-arimoto": Setting(1e-6, 0.2),
+}
+REWRITINGS = {"Custom": as_custom, "intersection": as_intersection}
+LARGEST_REWRITTEN = 5
+
+
+@dataclass
+class Trial:
+    """What one method did on one problem."""
+
+    seed: int
+    name: str
+    bounds: tuple[float, float] | None = None
+    converged: bool = False
+    refused: bool = False
+    seconds: float = 0.0
+    exception: str | None = None
+    faults: list[str] = field(default_factory=list)
+    allowance_used: float | None = None  # None unless recomputed in 50 digits
+    strict: bool = True
+
+
+def built_in_trials(seed: int, recompute: bool, patience: float = 1.0) -> list[Trial]:
+    """One trial for each method that applies to `hard_problem(seed)`."""
+    problem = hard_problem(seed)
+    trials = [
+        _trial(Trial(seed, method), problem.model, method, recompute, patience)
+        for method in SETTINGS
+        if method != "blahut-arimoto" or problem.set_kind == "known"
+    ]
+    note_disagreements(trials)
+    return trials
+
+
+def rewritten_trials(seed: int, patience: float = 1.0) -> list[Trial]:
+    """A small problem rewritten in each way, against the bounds for its built-in sets."""
+    model, trials = hard_problem(seed, LARGEST_REWRITTEN).model, []
+    reference = _trial(Trial(seed, "built-in"), model, "auto", False, patience)
+    for name, rewrite in REWRITINGS.items():
+        try:
+            members = [rewrite(member) for member in model.channels.members]
+        except rc.InputError:
+            trials.append(Trial(seed, name, refused=True))
+        except Exception as error:
+            trials.append(Trial(seed, name, exception=repr(error)))
+        else:
+            rewritten = rc.Model(rc.Scenarios(members), model.cost)
+            for method in ("primal", "dual"):
+                trials.append(_trial(Trial(seed, name), rewritten, method, False, patience))
+                note_disagreements([reference, trials[-1]])
+    return trials
+
+
+def note_disagreements(trials: list[Trial]) -> None:
+    """Intervals that do not overlap cannot both be right, so both are blamed."""
+    for high, low in permutations(trials, 2):
+        if high.bounds and low.bounds and (apart := high.bounds[0] - low.bounds[1]) > 0:
+            high.faults.append(f"{apart:.2g} above the interval of {low.name}")
+            low.faults.append(f"{apart:.2g} below the interval of {high.name}")
+
+
+def result_faults(model: rc.Model, result: rc.Result) -> list[str]:
+    """The checks that are cheap enough for every result."""
+    faults = input_faults(result, excess_costs(model.cost, model.channels.shape[0]))
+    if not 0 <= result.lower <= result.upper:
+        faults.append(f"the bounds are {result.lower!r} and {result.upper!r}")
+    if result.worst_channel not in model.channels.members[result.scenario or 0]:
+        faults.append("the worst channel is outside the set")
+    return faults
+
+
+def _trial(trial: Trial, model: rc.Model, method: str, recompute: bool, patience: float) -> Trial:
+    (tol, seconds), began = SETTINGS[method], time.perf_counter()
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", rc.ConvergenceWarning)
+            trace = traced(
+                partial(model.solve, method, tol, time_limit=seconds * patience, progress=False)
+            )
+        result, trial.seconds = trace.result, time.perf_counter() - began
+        trial.bounds, trial.converged = (result.lower, result.upper), result.converged
+        trial.faults += result_faults(model, result)
+        if recompute:
+            exact = audit(model, trace)
+            trial.faults += exact.faults
+            trial.allowance_used, trial.strict = max(exact.lower_use, exact.upper_use), exact.strict
+    except Exception as error:
+        trial.exception = repr(error)
+    return trial
