@@ -1,5 +1,8 @@
 """Channel capacity with certified bounds when the transition matrix is only roughly known."""
 
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+
 from . import catalog, closed_forms, sets
 from .channel import Channel
 from .cost import Cost
@@ -30,6 +33,8 @@ from .sets.likelihood_ball import LikelihoodBall
 from .sets.regions import Ball, Box, Budget, Simplex
 from .sets.scenarios import Scenarios
 from .sets.tv_ball import TVBall
+from .sweeps.outcome import FailedPoint, Sweep
+from .sweeps.sweep import sweep
 
 __version__ = "0.1.0"
 
@@ -47,6 +52,7 @@ __all__ = [
     "CrossCheck",
     "Custom",
     "Estimate",
+    "FailedPoint",
     "InputError",
     "Interrupted",
     "Interval",
@@ -62,6 +68,7 @@ __all__ = [
     "Simplex",
     "Start",
     "Step",
+    "Sweep",
     "TVBall",
     "Table",
     "TooLargeError",
@@ -74,4 +81,15 @@ __all__ = [
     "read_table",
     "read_tables",
     "sets",
+    "sweep",
 ]
+
+if _TYPE_CHECKING:
+    from . import plot as plot
+else:
+
+    def __getattr__(name: str) -> object:
+        # Matplotlib is optional and slow to import, so `plot` waits for its first use.
+        if name == "plot":
+            return _import_module(".plot", __name__)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -1,0 +1,1 @@
+"""Solving a family of models, here or on an executor."""
