@@ -1,5 +1,7 @@
 """A set of channels that holds the true one with a stated probability, at any sample size."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ..arrays import Array
@@ -7,7 +9,7 @@ from ..channel import adopt
 from ..sets.interval import Interval
 from .table import Table
 
-_ALLOWANCE = 1e-12  # relative, for rounding in the beta quantiles
+_MARGIN = 1e-7  # the share of each tail probability that is kept back for rounding
 
 
 def confidence_set(counts: Table, confidence: float) -> Interval:
@@ -35,9 +37,33 @@ def tail_probability(confidence: float, rows: int, outputs: int) -> float:
 
 
 def _intervals(hits: Array, trials: Array, tail: float) -> tuple[Array, Array]:
-    from scipy.special import betainccinv, betaincinv
+    from scipy.special import betainc, betaincc, betainccinv, betaincinv
 
-    misses = trials - hits
-    lower = np.where(hits > 0, betaincinv(np.maximum(hits, 1), misses + 1, tail), 0.0)
-    upper = np.where(misses > 0, betainccinv(hits + 1, np.maximum(misses, 1), tail), 1.0)
-    return lower * (1 - _ALLOWANCE), np.minimum(upper * (1 + _ALLOWANCE), 1)
+    misses, aim = trials - hits, tail * (1 - _MARGIN)
+    lower, upper = np.zeros_like(hits), np.ones_like(hits)
+    a, b = hits[hits > 0], misses[hits > 0] + 1
+    lower[hits > 0] = _verified(betaincinv(a, b, aim), betainc, a, b, aim, safe_end=0.0)
+    a, b = hits[misses > 0] + 1, misses[misses > 0]
+    upper[misses > 0] = _verified(betainccinv(a, b, aim), betaincc, a, b, aim, safe_end=1.0)
+    return lower, upper
+
+
+def _verified(
+    ends: Array, tail_at: Callable[..., Array], a: Array, b: Array, aim: float, safe_end: float
+) -> Array:
+    """The quantiles, with any that miss their tail probability found again by bisection.
+
+    SciPy's inverses can be far off, as for a count of 1,000 in a billion trials.
+    """
+    wrong = ~(np.abs(tail_at(a, b, ends) / aim - 1) < _MARGIN / 2)
+    if not wrong.any():
+        return ends
+    a, b = a[wrong], b[wrong]
+    # Positive floats are ordered as their bits are, so this reaches the last digit at any scale.
+    safe, unsafe = (np.full(len(a), end).view(np.int64) for end in (safe_end, 1 - safe_end))
+    for _ in range(62):
+        middle = (safe + unsafe) // 2
+        holds = tail_at(a, b, middle.view(float)) <= aim
+        safe, unsafe = np.where(holds, middle, safe), np.where(holds, unsafe, middle)
+    ends[wrong] = safe.view(float)
+    return ends

@@ -52,7 +52,7 @@ def estimate(
     Examples:
         >>> found = estimate([[90, 10], [10, 90]])
         >>> [round(value, 3) for value in (found.lower, found.plug_in, found.upper)]
-        [0.303, 0.531, 0.743]
+        [0.304, 0.531, 0.74]
     """
     options, nats = Options(tol, time_limit=time_limit, progress=progress), nats_per(unit)
     confidence, table = _checked_confidence(confidence), _checked_counts(counts)

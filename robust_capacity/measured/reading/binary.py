@@ -2,15 +2,17 @@
 
 import io
 import math
+import subprocess
+import sys
 import zipfile
 from typing import IO, Any
 
 import numpy as np
 from numpy.lib import format as npy
-from scipy import sparse
 
 from ...errors import InputError
 from ..sizes import require_cells, require_matrices
+from . import mat_worker
 from .blocks import Block, Numbers, choose
 from .options import Options
 
@@ -38,7 +40,7 @@ def read_npz(archive: zipfile.ZipFile, options: Options) -> list[Block]:
 
 def read_mat(data: bytes, options: Options) -> list[Block]:
     """The matrices in one variable of a .mat file; a stack is `Q(:, :, k)`."""
-    from scipy.io import loadmat, whosmat
+    from scipy.io import whosmat
 
     if data.startswith(b"MATLAB 7.3"):
         raise InputError("It is a MATLAB 7.3 file. Save it again with save(..., '-v7').")
@@ -50,14 +52,13 @@ def read_mat(data: bytes, options: Options) -> list[Block]:
     likely = [name for name, shape in shapes.items() if min(shape[:2]) > 1]
     name = choose(list(shapes), likely, options.name, "variable")
     require_cells(math.prod(map(int, shapes[name])), f"The variable {name!r}", bytes_each=32)
-    array = loadmat(io.BytesIO(data), variable_names=[name])[name]
-    if sparse.issparse(array):
-        array = sparse.csc_array(array)
-        array.check_format(full_check=True)
-        array = array.toarray()
-    if array.dtype.kind not in "biuf":
-        raise InputError(f"The variable {name!r} holds {array.dtype} values. Save real numbers.")
-    return _matrices(np.moveaxis(array, 2, 0) if array.ndim == 3 else array)
+    # -P keeps the script's folder, whose modules have everyday names, off the import path.
+    command = [sys.executable, "-P", mat_worker.__file__, name]
+    worker = subprocess.run(command, input=data, capture_output=True, check=False)
+    if worker.returncode:
+        said = worker.stderr.decode(errors="replace").splitlines() or ["SciPy's reader crashed"]
+        raise InputError(f"The variable {name!r} cannot be read ({said[-1]}). Save the file again.")
+    return read_npy(io.BytesIO(worker.stdout))
 
 
 def _matrices(array: Any) -> list[Block]:

@@ -88,12 +88,12 @@ def _with_marks(rows: Iterable[Row]) -> Iterator[tuple[int, Cell]]:
                 yield line, cell
 
 
-def to_numbers(rows: list[Row], decimal: str, hint: str = "") -> Array:
+def to_numbers(rows: list[Row], decimal: str, in_json: bool = False) -> Array:
     """Rows of equal length as a matrix, with zero for a blank cell."""
     values = np.empty((len(rows), len(rows[0].cells)))
     for index, row in enumerate(rows):
         values[index] = _plain(row.cells, decimal) or [
-            _required(cell, row.line, decimal, hint) for cell in row.cells
+            _required(cell, row.line, decimal, in_json) for cell in row.cells
         ]
     return values
 
@@ -109,16 +109,18 @@ def _plain(cells: list[Cell], decimal: str) -> list[float] | None:
     return numbers if not misread and math.isfinite(sum(numbers)) else None
 
 
-def _required(cell: Cell, line: int, decimal: str, hint: str) -> float:
+def _required(cell: Cell, line: int, decimal: str, in_json: bool) -> float:
     value = 0.0 if cell == "" else parse(cell, decimal)
     if value is not None:
         return value
+    if in_json:
+        raise InputError(f"{shown(cell)} in list {line} of the matrix is not a number. Correct it.")
     if loosely(cell) is not None:
         remedy = f"The decimal mark was taken to be {decimal!r}; use one mark throughout."
     elif str(cell).startswith("="):
         remedy = "It is a formula with no saved value: open the workbook and save it again."
     else:
-        remedy = hint or (
+        remedy = (
             "Correct it, or leave it blank for zero. Lines above the table can be dropped with "
             f"{flag('skip', ...)}, and a file with one trial a line needs {TRIAL_FLAGS}."
         )

@@ -63,15 +63,22 @@ def _count_cells(data: bytes, delimiter: str) -> int:
 
 def _best_delimiter(sample: list[str]) -> str:
     """The delimiter under which most lines have one width, and most are numbers."""
+    fits = {delimiter: _fit(sample, delimiter) for delimiter in _DELIMITERS}
+    if fits["\t"][1] >= max(fits[" "][1], 1):
+        del fits[" "]  # all that spaces could add is the words of a title
+    return max(fits, key=lambda delimiter: sum(fits[delimiter]))
 
-    def score(delimiter: str) -> int:
-        rows = [cells for text in sample if len(cells := _split(text, delimiter)) > 1]
-        if delimiter == " ":  # the spaces of "1, 2, 3" only follow the real delimiter
-            rows = [cells for cells in rows if not str(cells[0]).endswith((",", ";"))]
-        same_width = max(Counter(map(len, rows)).values(), default=0)
-        return same_width + sum(not any(map(is_text, cells[1:20])) for cells in rows)
 
-    return max(_DELIMITERS, key=score)
+def _fit(sample: list[str], delimiter: str) -> tuple[int, int]:
+    """How many lines have the commonest width, and how many are numbers after the first cell."""
+    rows = [cells for text in sample if len(cells := _split(text, delimiter)) > 1]
+    if delimiter == " ":  # the spaces of "1, 2, 3" only follow the real delimiter
+        rows = [cells for cells in rows if not str(cells[0]).endswith((",", ";"))]
+    same_width = max(Counter(map(len, rows)).values(), default=0)
+    # "a;b;0,5" ends in a number when split at the comma, but only by accident.
+    rarer = set(_DELIMITERS[: _DELIMITERS.index(delimiter)])
+    rows = [cells for cells in rows if not (is_text(cells[0]) and rarer & set(str(cells[0])))]
+    return same_width, sum(not any(map(is_text, cells[1:20])) for cells in rows)
 
 
 def _split(text: str, delimiter: str) -> list[Cell]:

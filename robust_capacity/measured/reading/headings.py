@@ -51,7 +51,7 @@ def _has_header(rows: list[Row], options: Options) -> bool:
         return False
     raise InputError(
         f"Line {line} {doubt} pass {flag('header')} if it names the outputs and "
-        f"{flag('header', False)} if it is data."
+        f"{flag('header', False)} if it is data. A file with one trial a line needs {TRIAL_FLAGS}."
     )
 
 
@@ -74,9 +74,9 @@ def _may_be_numbered(rows: list[Row]) -> bool:
     corner, *names = rows[0].cells
     below = [row.cells[0] for row in rows[1:]]
     if corner == "":
-        return "" not in below and len(set(below)) == len(below)
+        return _rises(names) and "" not in below and len(set(below)) == len(below)
     if is_text(corner):
-        return _counts_up(names) or not any(map(is_text, below))
+        return _counts_up(names) or not (marks_missing(corner) or any(map(is_text, below)))
     if _counts_up(rows[0].cells):
         # "0, 1" is also a row of a channel; as a header it would leave a square table.
         return len(names) > 1 or len(rows) == 3 or not _sum_to_one(rows)
@@ -115,12 +115,16 @@ def _may_be_row_numbers(column: list[Cell], header: list[Cell] | None, body: lis
         return False
     if _counts_up(column) or _sum_to_one([Row(line, cells[1:]) for line, cells in body[:20]]):
         return True
-    rising = all(a < b for a, b in pairwise(loosely(cell) or 0.0 for cell in column))
-    return rising and width != len(body) and (header is not None or len(column) > 3)
+    named = header is not None and is_text(header[0])
+    return _rises(column) and width != len(body) and (named or len(column) > 3)
 
 
 def _without_totals(cells: list[Cell]) -> list[Cell]:
     return [cell for cell in cells if not is_total(cell)]
+
+
+def _rises(cells: list[Cell]) -> bool:
+    return all(a < b for a, b in pairwise(loosely(cell) or 0.0 for cell in cells))
 
 
 def _counts_up(cells: Sequence[Cell]) -> bool:

@@ -1,39 +1,23 @@
 """JSON: a matrix, a list of matrices, an object with labels, or records."""
 
 import json
-import re
 from typing import Any
 
 from ...errors import InputError
 from ..sizes import require_cells, require_matrices
-from .blocks import Block, Cell, Grid, Numbers, Row, choose, label, shown
+from .blocks import Block, Cell, Grid, Numbers, Row, choose, label
 from .cells import decimal_mark, is_text, to_numbers
+from .json_text import load_json
 from .options import TRIAL_FLAGS, Options, flag
 
 # The last name of each is the one that pandas writes with orient="split".
 _VALUE_KEYS = ("matrix", "counts", "values", "data")
 _INPUT_KEYS, _OUTPUT_KEYS = ("inputs", "index"), ("outputs", "columns")
-_FENCE = re.compile(r"^```.*$", re.MULTILINE)
-_START = re.compile(rb'\s*(?:(?:```|//).*\s*)*(?:\{\s*["}]|\[\s*(?:[\[{\]]|null))')
-
-
-def looks_like_json(data: bytes) -> bool:
-    """Whether text begins as a JSON table does."""
-    return bool(_START.match(data[:1000]))
 
 
 def read_json(data: bytes, options: Options, notes: list[str]) -> list[Block]:
     """The tables in UTF-8 JSON."""
-    require_cells(data.count(b",") + data.count(b"["), "The file", bytes_each=100)
-    try:
-        text = _FENCE.sub("", data.decode())
-        content = json.loads(text, parse_int=float, object_pairs_hook=_without_repeats)
-    except json.JSONDecodeError as error:
-        raise InputError(
-            f"It is not valid JSON: {error}. Look for a comment, or a comma after a last item."
-        ) from None
-    except RecursionError:
-        raise InputError("The JSON is nested too deeply. Give a list of rows.") from None
+    content = load_json(data)
     if isinstance(content, dict):
         content = _chosen(content, options.name)
     if options.trials:
@@ -57,15 +41,6 @@ def _value_key(content: Any) -> str | None:
     if not isinstance(content, dict):
         return None
     return next((key for key in _VALUE_KEYS if _depth(content.get(key)) > 1), None)
-
-
-def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    content: dict[str, Any] = {}
-    for key, value in pairs:
-        if key in content:
-            raise InputError(f"The key {shown(key)} is repeated in one object; keep one.")
-        content[key] = value
-    return content
 
 
 def _depth(value: Any) -> int:
@@ -110,6 +85,8 @@ def _tables(content: Any, options: Options, notes: list[str]) -> list[Block]:
         inputs, outputs, content = _from_mapping(content)
         if options.transpose is None:
             notes.append(f"The outer keys are the inputs; if not, pass {flag('transpose')}.")
+    if _are_records(content) and _depth(content) == 2:
+        content = _filled(content, "")
     if not isinstance(content, list) or _depth(content) < 3:
         return [_block(_rows(content), inputs, outputs, options, "")]
     require_matrices(len(content))
@@ -127,10 +104,8 @@ def _from_mapping(content: dict[str, Any]) -> tuple[list[str], list[str] | None,
     inputs, rows = [label(_cell(key)) for key in content], list(content.values())
     if not all(isinstance(row, dict) for row in rows):
         return inputs, None, rows
-    keys = list(dict.fromkeys(key for row in rows for key in row))
-    require_cells(len(rows) * len(keys), "The table", bytes_each=100)
-    outputs = [label(_cell(key)) for key in keys]
-    return inputs, outputs, [[row.get(key, 0.0) for key in keys] for row in rows]
+    keys, *rows = _filled(rows, 0.0)
+    return inputs, [label(_cell(key)) for key in keys], rows
 
 
 def _block(
@@ -143,14 +118,13 @@ def _block(
     edge = [*rows[0].cells, *(row.cells[0] for row in rows)]
     named = any(isinstance(cell, str) and cell != "null" and is_text(cell) for cell in edge)
     if named and inputs is None and outputs is None:
-        return Grid(rows, title=title)  # a spreadsheet's rows, labels and all
+        return _grid(rows, title)  # a spreadsheet's rows, labels and all
     if odd := [row for row in rows if len(row.cells) != len(rows[0].cells)]:
         raise InputError(
             f"Row {odd[0].line} has {len(odd[0].cells)} entries and the first has "
             f"{len(rows[0].cells)}; give every row one for each output."
         )
-    hint = "(Lines here are rows of the matrix.) Write a number in its place."
-    values = to_numbers(rows, options.decimal or decimal_mark(rows), hint)
+    values = to_numbers(rows, options.decimal or decimal_mark(rows), in_json=True)
     return Numbers(values, inputs, outputs, title)
 
 
@@ -160,13 +134,26 @@ def _trials(content: Any) -> Grid:
         names, content = _labels(content, _OUTPUT_KEYS), content[value_key]
         if names and isinstance(content, list):
             content = [names, *content]
-    if isinstance(content, list) and content and all(isinstance(x, dict) for x in content):
-        keys = list(dict.fromkeys(key for record in content for key in record))
-        require_cells(len(content) * len(keys), "The table", bytes_each=100)
-        content = [keys, *([record.get(key, "") for key in keys] for record in content)]
-    elif isinstance(content, dict) and all(isinstance(x, list) for x in content.values()):
+    if isinstance(content, dict) and all(isinstance(x, dict) for x in content.values()):
+        content = dict(zip(content, _filled(list(content.values()), "")[1:], strict=True))
+    if isinstance(content, dict) and all(isinstance(x, list) for x in content.values()):
         if len({len(column) for column in content.values()}) != 1:
             raise InputError("The lists differ in length; give each one value for every trial.")
         content = [list(content), *map(list, zip(*content.values(), strict=True))]
-    rows = _rows(content)
-    return Grid(Row(line, ["" if x == "null" else x for x in cells]) for line, cells in rows)
+    rows = _rows(_filled(content, "") if _are_records(content) else content)
+    return _grid([Row(line, ["" if x == "null" else x for x in cells]) for line, cells in rows])
+
+
+def _are_records(content: Any) -> bool:
+    return isinstance(content, list) and {type(item) for item in content} == {dict}
+
+
+def _filled(records: list[dict[str, Any]], missing: Cell) -> list[list[Any]]:
+    """Every key that occurs, and below them each record's values."""
+    keys = list(dict.fromkeys(key for record in records for key in record))
+    require_cells(len(records) * len(keys), "The table", bytes_each=100)
+    return [keys, *([record.get(key, missing) for key in keys] for record in records)]
+
+
+def _grid(rows: list[Row], title: str = "") -> Grid:
+    return Grid([row for row in rows if any(cell != "" for cell in row.cells)], title=title)

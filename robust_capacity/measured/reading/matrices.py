@@ -1,14 +1,13 @@
 """From a block of cells to a table with a row for each input."""
 
-from collections import Counter
-
 import numpy as np
 
-from ...arrays import ROUNDING, Array
 from ...errors import InputError
-from ..table import LARGEST_ENTRY, Table, is_whole, rows_sum_to
+from ..table import LARGEST_ENTRY, Table
 from .blocks import Block, Grid, Numbers, Row, as_grid, label, shown
-from .cells import decimal_mark, to_numbers
+from .cells import decimal_mark, is_text, to_numbers
+from .columns import without_spacers, without_text_column
+from .doubts import check_orientation, require_good_labels, require_no_trials
 from .headings import find_headings
 from .options import TRIAL_FLAGS, Options, flag
 from .outline import rectangle
@@ -26,22 +25,22 @@ def read_matrix(block: Block, options: Options, notes: list[str]) -> Table:
     if options.transpose:
         return Table(table.values.T, table.outputs, table.inputs, notes)
     if table.inputs is None and options.row_labels is None:
-        _require_no_trials(table.values)
+        require_no_trials(table.values)
     if options.transpose is None:
-        _check_orientation(table.values, notes)
+        check_orientation(table.values, notes)
     return Table(table.values, table.inputs, table.outputs, notes)
 
 
 def _from_grid(grid: Grid, options: Options, notes: list[str]) -> Numbers:
     rows = rectangle(grid, options, notes)
+    if options.header is not False:
+        rows = without_text_column(rows, options.row_labels, notes)
     header, row_labels = find_headings(rows, options)
     if header:
-        rows = _without_spacers(rows)
+        rows = without_spacers(rows)
     body = [Row(line, cells[row_labels:]) for line, cells in rows[header:]]
-    if not body[0].cells:
-        raise InputError(
-            f"There are labels but no numbers. Set the delimiter with {flag('delimiter', ...)}."
-        )
+    if not body[0].cells or (len(rows[0].cells) == 1 and all(is_text(x.cells[0]) for x in body)):
+        raise InputError(f"No numbers were found. Set the delimiter with {flag('delimiter', ...)}.")
     inputs = [label(row.cells[0]) for row in rows[header:]] if row_labels else None
     outputs = [label(cell) for cell in rows[0].cells[row_labels:]] if header else None
     decimal = options.decimal or decimal_mark(body)
@@ -54,8 +53,8 @@ def _from_grid(grid: Grid, options: Options, notes: list[str]) -> Numbers:
             f"{flag('totals', 'none')} keeps them."
         )
         numbers = _without_last(numbers, "both")
-    _require_good_labels(numbers.inputs, "row")
-    _require_good_labels(numbers.outputs, "column")
+    require_good_labels(numbers.inputs, "row")
+    require_good_labels(numbers.outputs, "column")
     return numbers
 
 
@@ -101,59 +100,3 @@ def _without_last(numbers: Numbers, totals: str | None) -> Numbers:
     return Numbers(
         numbers.values[rows, columns], inputs and inputs[rows], outputs and outputs[columns]
     )
-
-
-def _without_spacers(rows: list[Row]) -> list[Row]:
-    """The rows without columns that have neither a name nor a value."""
-    unnamed = [index for index, cell in enumerate(rows[0].cells) if cell == ""]
-    spacers = {index for index in unnamed if all(row.cells[index] == "" for row in rows)}
-    if not spacers:
-        return rows
-    return [Row(n, [x for i, x in enumerate(cells) if i not in spacers]) for n, cells in rows]
-
-
-def _require_good_labels(labels: list[str] | None, axis: str) -> None:
-    if not labels:
-        return
-    if "" in labels:
-        raise InputError(
-            f"The {axis} at position {labels.index('') + 1} has no label, though others do. "
-            f"Give it one, or if it is the last and holds totals, pass {flag('totals', axis)}."
-        )
-    name, times = Counter(labels).most_common(1)[0]
-    if times > 1:
-        raise InputError(
-            f"The {axis} label {shown(name)} is there {times} times. Make the labels distinct. "
-            f"A file with one trial a line needs {TRIAL_FLAGS}."
-        )
-
-
-def _require_no_trials(values: Array) -> None:
-    """Refuse a long, narrow list with a column of symbols: it would pass for counts."""
-    rows, columns = values.shape
-    if rows < 10 * columns or columns < 2 or rows_sum_to(values, 1) or np.ptp(values.sum(1)) == 0:
-        return
-    if any(is_whole(x) and 1 < len(np.unique(x)) <= rows / 5 for x in values.T):
-        raise InputError(
-            f"Its {rows:,} lines of {columns} numbers look like one trial a line. Name the columns "
-            f"with {TRIAL_FLAGS}, or pass {flag('row_labels', False)} if each line is an input."
-        )
-
-
-def _check_orientation(values: Array, notes: list[str]) -> None:
-    """Refuse probabilities whose columns add up better than their rows; query such counts."""
-    row_sums, column_sums = values.sum(axis=1), values.sum(axis=0)
-    for total in (1,) if is_whole(values) else (1, 100):
-        row_miss, column_miss = (np.abs(x / total - 1).max() for x in (row_sums, column_sums))
-        exact = column_miss <= ROUNDING < row_miss
-        if exact or (rows_sum_to(values.T, total) and not rows_sum_to(values, total)):
-            raise InputError(
-                f"The columns sum to {'one' if total == 1 else total} and the rows do not. Rows "
-                f"must be inputs, so pass {flag('transpose')}; or {flag('transpose', False)} if "
-                "they already are."
-            )
-    if is_whole(values) and min(values.shape) > 1 and np.ptp(column_sums) == 0 < np.ptp(row_sums):
-        notes.append(
-            "The columns have equal totals and the rows do not. Rows were taken as inputs; "
-            f"if the columns are, pass {flag('transpose')}."
-        )

@@ -13,7 +13,8 @@ from .binary import read_mat, read_npy, read_npz
 from .blocks import Block
 from .delimited import read_delimited
 from .encoding import to_utf8
-from .json_tables import looks_like_json, read_json
+from .json_tables import read_json
+from .json_text import looks_like_json
 from .options import Options
 from .workbook import read_workbook
 

@@ -23,7 +23,7 @@ def read_trials(grid: Grid, options: Options, notes: list[str]) -> Table:
     top = list(islice(rows, _TOP))
     if not top:
         raise InputError("It has only comments and blank lines. Check that the trials were saved.")
-    start, header, columns = _locate(top, options)
+    start, header, columns = _locate(top, options, grid.spaced)
     if columns[0] == columns[1]:
         raise InputError("The input and the output are the same column; name two different ones.")
     note_skipped(top[:start], "above", notes)
@@ -50,6 +50,8 @@ def read_trials(grid: Grid, options: Options, notes: list[str]) -> Table:
             seen_outputs[received] = label(received)
             require_labels(len(seen_outputs) - 1, "output")
         outputs.append(seen_outputs[received])
+    if not inputs:
+        raise InputError("There are no trials below the header. Check that they were saved.")
     if options.bins is not None:
         outputs = _measurements(lines, outputs, options.decimal)
     elif blanks := outputs.count(BLANK):
@@ -88,7 +90,7 @@ def _trials(
         row = following
 
 
-def _locate(top: list[Row], options: Options) -> tuple[int, bool, list[int]]:
+def _locate(top: list[Row], options: Options, spaced: bool) -> tuple[int, bool, list[int]]:
     """The index of the table's first row, whether that is a header, and the two columns."""
     wanted = [str(options.input), str(options.output)]
     by_name = [not name.isdecimal() or len(name) > 9 for name in wanted]
@@ -105,6 +107,8 @@ def _locate(top: list[Row], options: Options) -> tuple[int, bool, list[int]]:
         names = [name for name, named in zip(wanted, by_name, strict=True) if named]
         found = (i for i, row in enumerate(top[:50]) if all(_find(x, row) for x in names))
         start = next(found, start)
+    if any(by_name) and len(top[start].cells) == width - 1 and spaced:
+        top[start] = Row(top[start].line, ["", *top[start].cells])  # R leaves row numbers unnamed
     first = top[start]
     columns = [_column(name, named, first) for name, named in zip(wanted, by_name, strict=True)]
     if any(by_name) or options.header is not None:

@@ -1,0 +1,50 @@
+"""Recognising and decoding JSON."""
+
+import json
+import re
+from typing import Any
+
+from ...errors import InputError
+from ..sizes import require_cells
+from .blocks import shown
+
+_FENCE = re.compile(r"^```.*$", re.MULTILINE)
+_START = re.compile(rb'\s*(?:(?:```|//).*\s*)*(?:\{\s*["}]|\[\s*(?:[\[{\]]|null))')
+
+
+def looks_like_json(data: bytes) -> bool:
+    """Whether text begins as a JSON table does."""
+    return bool(_START.match(data[:1000]))
+
+
+def load_json(data: bytes) -> Any:
+    """The content of UTF-8 JSON, with every number a float."""
+    require_cells(data.count(b",") + data.count(b"["), "The file", bytes_each=100)
+    try:
+        return _decode(_FENCE.sub("", data.decode()))
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"It is not valid JSON: {error}. Look for a comment, or a comma after a last item."
+        ) from None
+    except RecursionError:
+        raise InputError("The JSON is nested too deeply. Give a list of rows.") from None
+
+
+def _decode(text: str) -> Any:
+    """One JSON value, or the list of them if there is one a line."""
+    decode = json.JSONDecoder(parse_int=float, object_pairs_hook=_without_repeats).decode
+    try:
+        return decode(text)
+    except json.JSONDecodeError as error:
+        if error.msg != "Extra data":
+            raise
+    return decode("[" + ",\n".join(filter(str.strip, text.split("\n"))) + "]")
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    content: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in content:
+            raise InputError(f"The key {shown(key)} is repeated in one object; keep one.")
+        content[key] = value
+    return content
