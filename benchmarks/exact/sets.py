@@ -26,7 +26,7 @@ class Product(NamedTuple):
     def inside(self, matrix: Numbers, parameters: Any) -> Numbers:
         """A channel that is exactly in the set, and near `matrix` if that is nearly in it."""
         pairs = zip(self.rows, normalised(positive_part(matrix)), strict=True)
-        return np.array([allowed.inside(row) for allowed, row in pairs])
+        return positive_part(np.array([allowed.inside(row) for allowed, row in pairs]))
 
     def least(self, p: Numbers, scores: Numbers) -> Number:
         """At most the least of sum_nm p_n Q_nm scores_nm over the set."""
