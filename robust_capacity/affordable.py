@@ -5,7 +5,7 @@ import numpy as np
 from .arrays import EPS, Array
 from .cost import Cost
 from .errors import InputError
-from .frozen import Frozen
+from .frozen import Frozen, freeze
 from .information import floored_log
 from .labels import Labels, order_like
 
@@ -36,6 +36,11 @@ class Affordable(Frozen):
         # The entries next to the budget set the scale; one ruinous input should not.
         dearer = np.where(excess > 0, excess, np.inf).min(axis=1)
         scale = np.maximum(-excess.min(axis=1), dearer)
+        if (excess.max(axis=1) * 1e-100 > scale).any():
+            raise InputError(
+                "The costs differ from the budget by amounts more than 1e100 times apart. "
+                "Remove the inputs that are out of reach."
+            )
         self.excess = excess / scale[:, None]
         self.scale = 2 * scale
         self._budgets = np.abs(budgets[self.binding]) / self.scale
@@ -46,10 +51,17 @@ class Affordable(Frozen):
         """Equal mass on the allowed inputs, whatever it costs."""
         return self.allowed / self.allowed.sum()
 
+    def widen(self, p: Array) -> Array:
+        """A vector over the allowed inputs, as one over all inputs."""
+        full = np.zeros(len(self.allowed))
+        full[self.allowed] = p
+        return full
+
     def repair(self, p: Array) -> Array:
         """A distribution near `p` that meets every budget. Any vector will do as `p`."""
         p = np.where(self.allowed & np.isfinite(p) & (p > 0), p, 0.0)
-        p = p / p.sum() if 0 < p.sum() < np.inf else self.uniform()
+        p = p / p.max() if p.any() else self.uniform()
+        p /= p.sum()
         if not self.binding.size:
             return p
         p = self.tilt(p)[0]
@@ -118,6 +130,11 @@ class Affordable(Frozen):
         for start in (p, (1 - 1e-6) * p + 1e-6 * self.uniform()):
             if self.admits(anchor := self.tilt(start)[0]):
                 return anchor
+        # Budgets that meet in one point may miss it by their own rounding; move them that far.
+        over = np.maximum(self.excess @ anchor, 0)
+        if (over <= 16 * EPS * (self._budgets + abs(self.excess) @ anchor).max()).all():
+            self.__dict__["excess"] = freeze(self.excess - over[:, None] * self.allowed)
+            return anchor
         raise _jointly_infeasible()
 
 

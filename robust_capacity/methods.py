@@ -6,9 +6,8 @@ from typing import Any
 from .certificate import Certificate
 from .errors import InputError, NotApplicableError, TooLargeError
 from .iterative.blahut_arimoto import blahut_arimoto
-from .iterative.mirror_prox import mirror_prox
+from .iterative.mirror_prox import published_mirror_prox, tuned_mirror_prox
 from .iterative.newton import newton
-from .iterative.published import published_mirror_prox
 from .limits import require_conic_memory
 from .options import Options
 from .run import Run
@@ -90,7 +89,7 @@ def _conic(run: Run) -> None:
 
 
 def _mirror_prox(run: Run) -> None:
-    (mirror_prox if run.options.variant == "tuned" else published_mirror_prox)(run)
+    (tuned_mirror_prox if run.options.variant == "tuned" else published_mirror_prox)(run)
 
 
 def _cones(certificate: Certificate) -> int:

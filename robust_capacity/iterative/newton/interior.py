@@ -60,7 +60,9 @@ class InteriorPoint:
         left = (distance + reach * closer) @ (z + reach * change) / count
         target = max(mean * (left / mean) ** 3 if len(z) else 0, self.caution * mean)
         # Complementarity must not run ahead of the true gap, or the iterates jam.
-        target = max(target, min(mean, FOLLOW * evaluation.gap / count), 0.02 * self.tol / count)
+        target = max(
+            target, min(RISE * mean, FOLLOW * evaluation.gap / count), 0.02 * self.tol / count
+        )
         move, closer, change = direction(target - reach * closer * change * (1 - self.caution))
         if longest(closer, change) < 0.7 * reach:
             move, closer, change = direction(np.full(len(z), max(target, 0.2 * mean)))
@@ -71,7 +73,7 @@ class InteriorPoint:
             conditions.restore(point, self._spread(multipliers))
             trial = conditions.evaluate(point, self._accuracy(target * count, length))
             after = self._merit(point, multipliers, trial)
-            if after <= before * (1 + 2 * (self.caution == 0)) or self.caution > 2:
+            if after <= before * BLOW:
                 break
             length /= 2
         self.caution = 0.3 if after > 0.9 * before else 0.0
@@ -118,4 +120,5 @@ class InteriorPoint:
         return np.bincount(self.index, values, len(point))
 
 
+BLOW, RISE = 1e9, 1
 FOLLOW, KEEP, NEW, LIFT, DEBUG = 0.01, 0.99, 0.5, 0.1, False

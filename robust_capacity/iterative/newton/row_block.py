@@ -19,6 +19,7 @@ class _State(NamedTuple):
     response: Response
     divergences: Array
     output: Array  # pQ, plus the barrier's share
+    pull: Array  # log(output / q), which vanishes at the best q
     objective: float
 
 
@@ -29,6 +30,11 @@ class _Hessian:
         self.diagonal, self.factor = diagonal, factor
         self.wide = factor.shape[1] > 2 * factor.shape[0]
         self.gram = None if self.wide else factor.T @ factor
+
+    def step(self, state: _State, damping: float) -> Array:
+        """The relative change of q that cancels the pull."""
+        root = np.sqrt(state.output)
+        return (1 + damping) * self.solve((root * state.pull)[:, None], damping)[:, 0] / root
 
     def solve(self, right: Array, damping: float) -> Array:
         diagonal = self.diagonal + damping
@@ -60,7 +66,8 @@ class RowBlock(Block):
         logs, self.hint = np.log(q), response.state
         divergences = negative_entropies(response.matrix) - response.matrix @ logs
         output = (p @ response.matrix + barrier) / (p.sum() + barrier * len(q))
-        return _State(q, response, divergences, output, p @ divergences - barrier * logs.sum())
+        objective = p @ divergences - barrier * logs.sum()
+        return _State(q, response, divergences, output, np.log(output / q), objective)
 
     def _hessian(self, p: Array, state: _State, barrier: float) -> _Hessian:
         """In relative changes of q, scaled by the root of the output so that it is at most 1."""
@@ -80,49 +87,45 @@ class RowBlock(Block):
         barrier = max(min(accuracy, 1e-3) / 10, 1e-15) / self.member.shape[1]
         state, damping = self._state(p, self._first_guess(p, barrier), barrier), LEAST_DAMPING
         for _ in range(MOST_INNER_STEPS):
-            hessian, root = self._hessian(p, state, barrier), np.sqrt(state.output)
-            pull = np.log(state.output / state.q)
-            if abs(pull).max() <= accuracy / 100:
-                break
-            step = hessian.solve((root * pull)[:, None], LEAST_DAMPING)[:, 0] / root
+            hessian = self._hessian(p, state, barrier)
+            step = hessian.step(state, LEAST_DAMPING)
             drift = abs((state.response.matrix - state.q) @ np.clip(step, -1, 1)).max()
-            if max(drift, pull.max()) <= accuracy:
+            if max(drift, state.pull.max()) <= accuracy or abs(state.pull).max() < 1e-14:
                 break
-            improved, damping = self._improve(p, state, hessian, step, barrier, damping)
-            if improved is state:
+            step = step if damping == LEAST_DAMPING else hessian.step(state, damping)
+            while (
+                better := self._descend(p, state, step, barrier, damping)
+            ) is None and damping < 10:
+                # Damp until the step is about a quarter as long. Fully damped, it is q <- pQ.
+                along = state.output * step
+                damping = max(4 * damping, 3 * (along @ state.pull) / (along @ step))
+                step = hessian.step(state, damping)
+            if better is None:
                 break
-            state = improved
+            state, damping = better, max(damping / 30, LEAST_DAMPING)
         self.q = state.q
         shortfall = max(float(np.log((p @ state.response.matrix / state.q).max() / p.sum())), 0)
         return Values(state.divergences, own, shortfall, Guess(state.q), (state, hessian))
 
-    def _improve(
-        self,
-        p: Array,
-        state: _State,
-        hessian: _Hessian,
-        step: Array,
-        barrier: float,
-        damping: float,
-    ) -> tuple[_State, float]:
-        """Levenberg's rule. With full damping the step is q <- pQ, which always descends."""
-        root, pull = np.sqrt(state.output), np.log(state.output / state.q)
-        size = float(np.sqrt(state.output @ pull**2))
-        while True:
-            if damping > LEAST_DAMPING:
-                step = (1 + damping) * hessian.solve((root * pull)[:, None], damping)[:, 0] / root
-            reach = 5 + abs(pull)
-            trial = self._state(p, state.q * np.exp(np.clip(step, -reach, reach)), barrier)
+    def _descend(
+        self, p: Array, state: _State, step: Array, barrier: float, damping: float
+    ) -> _State | None:
+        """Take the step. If it crosses a kink and rises, one more from the far side often lands."""
+        trial = state
+        for attempt in range(2):
+            if attempt:
+                step = self._hessian(p, trial, barrier).step(trial, damping)
+            # Flat valleys are straight in q, so only the part that restores scale is geometric.
+            beyond = np.clip(step - trial.pull, -0.99, 100)
+            trial = self._state(p, trial.output * (1 + beyond), barrier)
             change = trial.objective - state.objective
             if abs(change) < 1e-14:
                 # Too small to see in the values, so judge by the slopes at both ends.
-                slopes = trial.q - trial.output + state.q - state.output
-                change = slopes @ np.log(trial.q / state.q) - 1e-30
+                slopes = np.expm1(trial.pull) + np.expm1(state.pull)
+                change = slopes @ (state.q - trial.q)
             if change <= 0:
-                return trial, max(damping / 30, LEAST_DAMPING)
-            if damping > 10:
-                return state, LEAST_DAMPING
-            damping = max(30 * damping, size)
+                return trial
+        return None
 
     def derivatives(self, p: Array, own: Array, values: Values) -> Derivatives:
         state, hessian = values.detail

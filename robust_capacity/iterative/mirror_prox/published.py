@@ -7,15 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, dense
-from ..certificate import Proposal
-from ..errors import NotApplicableError
-from ..limits import require_memory
-from ..options import Published
-from ..run import Run
-from ..sets.base import Guess
-from ..sets.simplex_geometry import entropic_distance, entropic_prox
-from .starting import first_input
+from ...arrays import Array, dense
+from ...certificate import Proposal
+from ...errors import NotApplicableError
+from ...limits import require_memory
+from ...options import Published
+from ...run import Run
+from ...sets.base import Guess
+from ...sets.simplex_geometry import entropic_distance, entropic_prox
+from ..starting import first_input
 
 MOST_ITERATIONS = 100_000
 MOST_INNER_STEPS = 10  # the paper has no cap, but too long a step may never pass its test
@@ -93,15 +93,10 @@ class Setup:
         in_p = (most**2 / least_output).sum(axis=1).max()
         return np.array([[in_x, across], [across, in_p]])
 
-    def full(self, p: Array) -> Array:
-        full = np.zeros(len(self.allowed))
-        full[self.allowed] = p
-        return full
-
     def field(self, z: Point) -> Point:
         """The paper's gradient mapping."""
         self.run.gradients += 1
-        p = self.full(z.p)
+        p = self.run.affordable.widen(z.p)
         scan = self.family.scan(z.x, p)
         in_p = z.prices @ self.excess - scan.divergences[self.allowed]
         return Point(scan.gradient(p, len(z.x)), -(self.excess @ z.p), in_p)
@@ -141,14 +136,16 @@ def published_mirror_prox(run: Run) -> None:
         last = not run.going or run.iterations >= most
         if last or run.iterations >= due or run.options.callback:
             run.offer(
-                Proposal(setup.full(average.p), [Guess(None, average.x)], None, average.prices)
+                Proposal(
+                    run.affordable.widen(average.p), [Guess(None, average.x)], None, average.prices
+                )
             )
             due = run.iterations + 1 + run.iterations // 50
             if last or not run.going:
                 return
         field = setup.field(z)
         if all(map(np.array_equal, z, setup.prox(z, field, 1.0))):
-            run.offer(Proposal(setup.full(z.p), [Guess(None, z.x)], None, z.prices))
+            run.offer(Proposal(run.affordable.widen(z.p), [Guess(None, z.x)], None, z.prices))
             return
         while (found := _inner_loop(setup, z, field, step)) is None:
             step /= 1.5

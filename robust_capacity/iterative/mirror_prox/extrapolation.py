@@ -1,0 +1,80 @@
+"""Anderson extrapolation between mirror-prox steps.
+
+Nearly equal rows leave directions in which the iterates crawl for thousands of steps. The last
+few steps reveal those directions, and a jump along them is kept unless it makes things worse.
+"""
+
+from collections import deque
+
+import numpy as np
+
+from ...arrays import Array
+from .game import Game, Point
+from .players import Step
+
+MEMORY = 12
+TOLERATED_GROWTH = 4.0  # of the step's length after a jump
+PERSISTENT = 0.7  # a step this little explained by the earlier ones is a steady drift
+
+
+class Extrapolation:
+    def __init__(self, game: Game) -> None:
+        self.game = game
+        self.ends: deque[Array] = deque(maxlen=MEMORY)
+        self.velocities: deque[Array] = deque(maxlen=MEMORY)
+        self.reach = 1.0  # the longest jump, in steps
+        self.before_jump: tuple[Point, float] | None = None
+        self.sizes = [len(part) for part in game.start]
+        self.limits = np.repeat([player.longest_jump for player in game.players], self.sizes)
+
+    def forget(self) -> None:
+        self.ends.clear()
+        self.velocities.clear()
+        self.before_jump = None
+
+    def next_start(self, start: Point, end: Point, steps: list[Step]) -> Point:
+        """Where to begin the next step, after one from `start` to `end`."""
+        players, mirrored = self.game.players, self._mirrored(end)
+        step = np.concatenate([np.full(n, s) for n, s in zip(self.sizes, steps, strict=True)])
+        metric = np.concatenate([player.metric(z) for player, z in zip(players, end, strict=True)])
+        norm = np.sqrt(metric * np.repeat(self.game.importance(end), self.sizes) / step)
+        move = mirrored - self._mirrored(start)
+        length = float(np.linalg.norm(norm * move))
+        if self.before_jump is not None:
+            retreat, length_before = self.before_jump
+            if length > TOLERATED_GROWTH * length_before:
+                self.forget()
+                self.reach = max(self.reach / 4, 1)
+                return retreat
+            self.reach = min(2 * self.reach, 1e6)
+        self.ends.append(mirrored)
+        self.velocities.append(move / step)  # comparable while the step sizes adapt
+        if len(self.ends) < 3 or not length:
+            self.before_jump = None
+            return end
+        jump = self._jump(norm, norm * step, length)
+        self.before_jump = end, length
+        parts = np.split(mirrored + np.clip(jump, -self.limits, self.limits), np.cumsum(self.sizes))
+        return [
+            player.restore(part, s) if player.moves(part) else z
+            for player, part, z, s in zip(players, parts, end, steps, strict=False)
+        ]
+
+    def _mirrored(self, point: Point) -> Array:
+        parts = zip(self.game.players, point, strict=True)
+        return np.concatenate([player.mirror(z) for player, z in parts])
+
+    def _jump(self, norm: Array, velocity_norm: Array, length: float) -> Array:
+        """To the mixture of recent points whose own step would be shortest."""
+        moves, ends = np.array(self.velocities) * (velocity_norm / length), np.array(self.ends)
+        changes = moves[:-1] - moves[-1]
+        gram = changes @ changes.T
+        gram += (1e-8 * np.trace(gram) + 1e-30) * np.eye(len(gram))
+        mixture = np.linalg.solve(gram, -changes @ moves[-1])
+        jump = mixture @ (ends[:-1] - ends[-1]) * (norm / length)
+        drift = moves[-1] + mixture @ changes
+        # Never jump against the part of the step that remains, and follow it if it is most of it.
+        jump -= min(jump @ drift, 0) / (drift @ drift + 1e-200) * drift
+        if np.linalg.norm(drift) > PERSISTENT:
+            jump += self.reach * drift
+        return jump * self.reach / max(float(np.linalg.norm(jump)), self.reach) * length / norm

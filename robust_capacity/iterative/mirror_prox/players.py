@@ -1,0 +1,70 @@
+"""The geometries in which the blocks of a saddle problem take their steps."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ...arrays import Array
+from ...sets.simplex_geometry import entropic_distance
+
+Step = Array | float
+
+
+class Euclidean:
+    """A point of a convex set, given the projection onto it. Steps may differ by coordinate."""
+
+    longest_jump = np.inf
+
+    def __init__(self, project: Callable[[Array, Step], Array]) -> None:
+        self.project = project
+
+    def mirror(self, point: Array) -> Array:
+        """The point in the coordinates in which a step is a subtraction."""
+        return point
+
+    def restore(self, mirrored: Array, step: Step) -> Array:
+        """The feasible point that those coordinates stand for."""
+        return self.project(mirrored, step)
+
+    def moves(self, point: Array) -> bool:
+        """Whether the player has any choice at all."""
+        return len(point) > 0
+
+    def prox(self, point: Array, gradient: Array, step: Step) -> Array:
+        if not self.moves(point):
+            return point
+        return self.restore(self.mirror(point) - step * gradient, step)
+
+    def distance(self, point: Array, centre: Array, step: Step) -> float:
+        """The Bregman distance, divided by the step."""
+        return float((point - centre) @ ((point - centre) / step)) / 2
+
+    def metric(self, point: Array) -> Array:
+        """The weights of the local norm on mirrored coordinates."""
+        return np.ones(len(point))
+
+
+class Entropic(Euclidean):
+    """A distribution. No mass falls below a floor, from which it can soon return."""
+
+    longest_jump = 2.0  # the local norm is blind to what happens to small masses
+
+    def __init__(self, floor: float) -> None:
+        self.floor = floor
+
+    def mirror(self, point: Array) -> Array:
+        return np.log(point)
+
+    def moves(self, point: Array) -> bool:
+        return len(point) > 1
+
+    def restore(self, mirrored: Array, step: Step) -> Array:
+        masses = np.exp(np.maximum(mirrored - mirrored.max(), -300))
+        masses = np.maximum(masses, masses.sum() * self.floor / len(masses))
+        return masses / masses.sum()
+
+    def distance(self, point: Array, centre: Array, step: Step) -> float:
+        return entropic_distance(point, centre) / float(step)
+
+    def metric(self, point: Array) -> Array:
+        return point

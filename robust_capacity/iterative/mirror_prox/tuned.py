@@ -1,0 +1,120 @@
+"""Mirror-prox, tuned: it certifies the last iterate, balances the players' steps, extrapolates,
+and restarts from the average when that is better."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arrays import Array
+from ...run import Run
+from .extrapolation import Extrapolation
+from .game import Field, Game, Point
+from .players import Step
+
+MOST_ITERATIONS = 100_000
+FIRST_EPOCH, LONGEST_EPOCH = 4, 100
+FIRST_JUMP = 8  # iterations; before this the step sizes are still settling
+GROWTH, SHRINKAGE, COMFORTABLE = 1.1, 0.6, 0.4
+
+
+class _Move(NamedTuple):
+    middle: Point
+    end: Point
+    steps: list[Step]
+
+
+class _Stepper:
+    """Extragradient steps, with a line search for each player.
+
+    The step of p is free. Each other player takes a share of the longest step that its own
+    curvature and its coupling to p allow, 1 / (own + coupling * step of p).
+    """
+
+    def __init__(self, game: Game, field: Field) -> None:
+        self.game = game
+        self.shares = np.append(1.0, np.full(len(game.players) - 1, 0.5))
+        self.most = np.append(1e8, np.ones(len(game.players) - 1))
+        self.curvatures = game.curvatures(game.start, field)
+
+    def move(self, point: Point, field: Field) -> _Move | None:
+        """The next step that passes the paper's test (17); None if no step is short enough."""
+        while self.shares.min() > 1e-18:
+            first, *others = self.shares
+            limits = zip(others, self.curvatures, strict=True)
+            steps = [first] + [share / (c.own + first * c.coupling + 1e-12) for share, c in limits]
+            middle = self._prox(point, field.gradients, steps)
+            ahead = self.game.field(middle).gradients
+            move = _Move(middle, self._prox(point, ahead, steps), steps)
+            work, distance = self._strain(point, move, field.gradients, ahead)
+            if work.sum() <= distance.sum():
+                if work.sum() <= COMFORTABLE * distance.sum():
+                    self.shares[work <= COMFORTABLE * distance] *= GROWTH
+                    self.shares = np.minimum(self.shares, self.most)
+                return move
+            blame = work - distance
+            self.shares[~(blame < 0.3 * blame.max())] *= SHRINKAGE
+        return None
+
+    def _prox(self, point: Point, gradients: list[Array], steps: list[Step]) -> Point:
+        parts = zip(self.game.players, point, gradients, steps, strict=True)
+        return [player.prox(z, gradient, step) for player, z, gradient, step in parts]
+
+    def _strain(
+        self, point: Point, move: _Move, here: list[Array], ahead: list[Array]
+    ) -> tuple[Array, Array]:
+        """For each player, what the change of gradient costs and what its distance pays for."""
+        work, distance = np.zeros(len(point)), np.full(len(point), 1e-28)
+        for i, (middle, end, step) in enumerate(zip(*move, strict=True)):
+            if self.game.players[i].moves(middle):
+                between = self.game.players[i].distance
+                work[i] = (ahead[i] - here[i]) @ (middle - end)
+                distance[i] += between(middle, point[i], step) + between(end, middle, step)
+        importance = self.game.importance(point)
+        return work * importance, distance * importance
+
+
+def tuned_mirror_prox(run: Run) -> None:
+    """Epochs of growing length. One that did not improve the gap is followed by one without
+    extrapolation, whose average has the O(1/T) guarantee."""
+    game = Game(run)
+    point, began = game.start, run.iterations
+    most = began + (run.options.max_iter or MOST_ITERATIONS)
+    run.offer(game.proposal(point))
+    field = game.field(point)
+    stepper, extrapolation = _Stepper(game, field), Extrapolation(game)
+    length, jumping, wait = FIRST_EPOCH, True, 0
+    while run.going and run.iterations < most:
+        average, weight, gap_before = point, 0.0, run.gap
+        for _ in range(length):
+            if (move := stepper.move(point, field)) is None:
+                return
+            run.iterations += 1
+            if not jumping:
+                weight += float(move.steps[0])
+                pairs = zip(average, move.middle, strict=True)
+                average = [old + move.steps[0] / weight * (new - old) for old, new in pairs]
+            if jumping and run.iterations - began >= FIRST_JUMP:
+                point = extrapolation.next_start(point, move.end, move.steps)
+            else:
+                point = move.end
+            field, wait = game.field(point), wait - 1
+            if wait <= 0 and game.estimated_gap(point, field) <= run.tol:
+                wait = 1 + length // 10
+                _certified_gap(run, game, point)
+            if not run.going:
+                break
+        if run.stop_reason in ("converged", "callback"):
+            return
+        last = _certified_gap(run, game, point)
+        if not jumping and run.going and _certified_gap(run, game, average) < last:
+            point, field = average, game.field(average)
+        if not jumping:
+            extrapolation.forget()
+        jumping = not jumping or length < LONGEST_EPOCH or run.gap < gap_before
+        stepper.curvatures = game.curvatures(point, field)
+        length = min(length + 1 + length // 4, LONGEST_EPOCH)
+
+
+def _certified_gap(run: Run, game: Game, point: Point) -> float:
+    evidence = run.offer(game.proposal(point))
+    return evidence.upper - min(probe.guarantee for probe in evidence.probes)
