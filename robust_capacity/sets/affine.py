@@ -1,15 +1,16 @@
 """A nominal channel plus a combination of directions."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from ..arrays import EPS, ROUNDING, Array, Matrix, describe_number, floats
+from ..arrays import EPS, ROUNDING, Array, Matrix, dense, describe_number, floats
 from ..channel import Channel, as_channel, reordered
 from ..errors import InputError
 from ..labels import axis_labels, place
+from ..limits import require_direction_memory
 from .families.compact import compact_family
 from .families.fixed import FixedFamily
 from .parametric import ParametricSet
@@ -63,7 +64,7 @@ class Affine(ParametricSet):
     @property
     def directions(self) -> list[Any]:
         """The directions, as new SciPy sparse matrices."""
-        columns = sparse.csc_array(self._family.linear_map())
+        columns = sparse.csc_array(self._given.linear_map())
         return [
             sparse.csr_array(columns[:, [s]].reshape(self.shape)) for s in range(self._family.size)
         ]
@@ -84,10 +85,16 @@ def _matrices(directions: Any, channel: Channel) -> list[Matrix]:
             directions = [directions]
         else:
             directions = _unstack(directions, channel.shape)
+    if isinstance(directions, Iterator):
+        directions = list(directions)
     if not isinstance(directions, Sequence | np.ndarray) or isinstance(directions, str):
-        raise InputError("The directions must be a list of matrices; put a single one in a list.")
+        raise InputError(
+            f"The directions are a {type(directions).__name__}; pass a list of matrices, "
+            "even for a single one."
+        )
     if isinstance(directions, np.ndarray) and not directions.ndim:
         directions = [directions]
+    require_direction_memory(len(directions), channel.shape, "The directions")
     matrices = []
     for index, given in enumerate(directions):
         if sparse.issparse(given) and given.dtype.kind != "c":
@@ -115,6 +122,7 @@ def _unstack(stacked: Any, shape: tuple[int, int]) -> list[Any]:
             f"The sparse directions have shape {stacked.shape}, but the nominal channel has "
             f"shape {shape}. Pass a list of sparse matrices of that shape."
         )
+    require_direction_memory(stacked.shape[0], shape, "The directions")
     flat = sparse.csr_array(stacked.reshape((stacked.shape[0], shape[0] * shape[1])))
     return [flat[[s]].reshape(shape) for s in range(flat.shape[0])]
 
@@ -144,9 +152,12 @@ def _balancing_scales(
         with np.errstate(invalid="ignore", over="ignore"):
             sums = matrix @ ones
         for row in np.flatnonzero(~np.isfinite(sums)):
+            entries = dense(matrix[[row]])[0]
+            column = int(np.nan_to_num(abs(entries), nan=np.inf).argmax())
             raise InputError(
-                f"Direction {index} has an entry that is {describe_number(sums[row])} in "
-                f"{place('row', row, channel.inputs)}; use finite numbers."
+                f"In direction {index}, the entry in {place('row', row, channel.inputs)}, "
+                f"{place('column', column, channel.outputs)} is "
+                f"{describe_number(entries[column])}; use finite numbers."
             )
         rows = np.flatnonzero(abs(sums) * reach > 8 * EPS)
         if not rows.size:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, Matrix, dense, number
+from ..arrays import TINY, Array, Matrix, dense, number
 from ..channel import Channel, aligned, as_channel
 from ..frozen import Frozen
 from ..information import FLOOR, divergences
@@ -191,7 +191,8 @@ class ConvexSet(UncertaintySet):
 
 def output_distribution(q: Array) -> Array:
     """Any vector, made into a distribution with no zeros."""
-    q = np.where(np.isfinite(q) & (q > 1e-20), q, 1e-20)
+    q = np.where(np.isfinite(q) & (q > 0), q, 0.0)
+    q = np.maximum(q / max(q.max(), TINY), 1e-20)
     return q / q.sum()
 
 

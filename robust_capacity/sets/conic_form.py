@@ -12,6 +12,7 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Array
+from .cones import Cone
 from .solving import CAUTIOUS
 
 _SETTINGS: tuple[dict[str, Any], ...] = (
@@ -19,14 +20,6 @@ _SETTINGS: tuple[dict[str, Any], ...] = (
     CAUTIOUS,
     {"equilibrate_enable": False, "max_step_fraction": 0.9},
 )
-
-
-class Cone(NamedTuple):
-    """A run of rows in one cone (for "exp", in a product of three-dimensional ones)."""
-
-    kind: str
-    size: int
-    shape: Any = None  # the order of a "psd" cone; the exponents of a "power" cone
 
 
 class Solution(NamedTuple):
@@ -59,10 +52,72 @@ class ConicForm(NamedTuple):
         cones += [Cone("soc", size) for size in dims.soc]
         cones += [Cone("psd", order * (order + 1) // 2, order) for order in dims.psd]
         cones += [Cone("exp", 3 * dims.exp)]
-        cones += [Cone("power", 3, (alpha, 1 - alpha)) for alpha in dims.p3d]
-        cones += [Cone("power", len(a) + 1, tuple(a)) for a in getattr(dims, "pnd", ())]
-        form = ConicForm(sparse.csr_array(data["A"]), data["b"], tuple(c for c in cones if c.size))
+        cones += [Cone("power", 3, alpha) for alpha in dims.p3d]
+        matrix, offset = sparse.csr_array(data["A"]), data["b"]
+        start = sum(cone.size for cone in cones)
+        form = ConicForm(matrix[:start], offset[:start], tuple(c for c in cones if c.size))
+        for exponents in getattr(dims, "pnd", ()):
+            rows = slice(start, start := start + len(exponents) + 1)
+            form = form._with_power_chain(matrix[rows], offset[rows], np.ravel(exponents))
         return form, np.argsort(data["c"])[-variable.size :]
+
+    def _with_power_chain(self, rows: Any, offset: Array, exponents: Array) -> ConicForm:
+        """With prod_i s_i^exponents_i >= |s_last| as a chain of three-dimensional cones, each
+        bounding a new variable by a mean of the one before. Clarabel's own general cone stalls."""
+        count, width = len(exponents), self.matrix.shape[1]
+        own = sparse.hstack([rows, sparse.csr_array((count + 1, width - rows.shape[1]))])
+        pool = sparse.csr_array(sparse.block_diag([own, -sparse.eye_array(count)]))
+        # The means run from s_0, through the new variables, to s_last.
+        means = [0, *range(count + 1, 2 * count - 1), count]
+        picks = [row for i in range(1, count) for row in (means[i - 1], i, means[i])]
+        totals = np.cumsum(exponents)
+        cones = [Cone("power", 3, float(alpha)) for alpha in totals[:-1] / totals[1:]]
+        added = pool[picks][:, : width + count - 2]
+        form = self.extended(added, np.r_[offset, np.zeros(count)][picks], "power")
+        return form._replace(cones=(*self.cones, *cones))
+
+    def rescaled(self, places: Array) -> ConicForm:
+        """The same set with rows, and variables other than `places`, of size about one.
+
+        Tolerances are absolute, so a constraint in tiny units would otherwise count for nothing.
+        Scales spread out from the entries of the channel, which are known to be of size one.
+        """
+        sizes, groups = abs(self.matrix).tocoo(), self._groups()
+        owners = groups[sizes.row]
+        by_group, by_column = np.zeros(groups[-1] + 1), np.zeros(self.matrix.shape[1])
+        offsets = _largest(groups, abs(self.offset), len(by_group))
+        by_column[places] = 1
+        while True:
+            seen = _largest(owners, sizes.data * by_column[sizes.col], len(by_group))
+            if not (new := (by_group == 0) & (seen > 0)).any():
+                break
+            by_group[new] = _inverse_power_of_two(np.maximum(seen, offsets)[new])
+            seen = _largest(sizes.col, sizes.data * by_group[owners], len(by_column))
+            new = (by_column == 0) & (seen > 0)
+            by_column[new] = _inverse_power_of_two(seen[new])
+        by_row, by_column = (
+            np.where(scale > 0, scale, 1) for scale in (by_group[groups], by_column)
+        )
+        matrix = sparse.diags_array(by_row) @ self.matrix @ sparse.diags_array(by_column)
+        return ConicForm(sparse.csr_array(matrix), by_row * self.offset, self.cones)
+
+    def _groups(self) -> Array:
+        """For each row, the number of the smallest cone that holds it."""
+        widths = {"zero": 1, "nonneg": 1, "exp": 3}
+        firsts = [np.arange(c.size) % widths.get(c.kind, c.size) == 0 for c in self.cones]
+        return np.cumsum(np.concatenate(firsts)) - 1
+
+    def violation(self, point: Array) -> float:
+        """At least how far b - A v is from the cones, in the largest entry."""
+        if not np.isfinite(point).all():
+            return np.inf
+        parts = self._split(self.offset - self.matrix @ point)
+        with np.errstate(all="ignore"):
+            return float(max(0.0, *(cone.violation(part) for part, cone in parts)))
+
+    def _split(self, vector: Any) -> list[tuple[Any, Cone]]:
+        ends = np.cumsum([cone.size for cone in self.cones])
+        return [(vector[end - c.size : end], c) for c, end in zip(self.cones, ends, strict=True)]
 
     def extended(self, rows: Any, offset: Array, kind: str) -> ConicForm:
         """With more rows, which may bring more variables."""
@@ -72,18 +127,14 @@ class ConicForm(NamedTuple):
 
     def membership(self, vector: Any, dual: bool = False) -> list[Any]:
         """CVXPY constraints that put a vector in the cones, or in their duals."""
-        ends = np.cumsum([cone.size for cone in self.cones])
-        parts = [
-            _inside(vector[end - cone.size : end], cone, dual)
-            for cone, end in zip(self.cones, ends, strict=True)
-        ]
+        parts = [cone.constraint(part, dual) for part, cone in self._split(vector)]
         return [constraint for constraint in parts if constraint is not None]
 
     def minimize(self, costs: Array) -> Solution:
         """The most accurate of up to three runs of Clarabel."""
         import clarabel
 
-        cones = [piece for cone in self.cones for piece in _clarabel_cones(cone)]
+        cones = [piece for cone in self.cones for piece in cone.for_clarabel()]
         matrix = sparse.csc_matrix(self.matrix)
         no_quadratic = sparse.csc_matrix((len(costs), len(costs)))
         tried = []
@@ -99,6 +150,8 @@ class ConicForm(NamedTuple):
             raw = solver.solve()
             point, multipliers = np.array(raw.x), np.array(raw.z)
             residual = np.nan_to_num(abs(matrix @ point + raw.s - self.offset).max(), nan=np.inf)
+            # Clarabel's slacks often lag behind a point that is feasible already.
+            residual = min(residual, self.violation(point))
             infeasible = "PrimalInfeasible" in str(raw.status)
             error = np.nan_to_num(abs(costs @ point + self.offset @ multipliers), nan=np.inf)
             tried.append((residual + error, Solution(point, multipliers, residual, infeasible)))
@@ -107,46 +160,12 @@ class ConicForm(NamedTuple):
         return min(tried, key=lambda pair: pair[0])[1]
 
 
-def _inside(part: Any, cone: Cone, dual: bool) -> Any:
-    import cvxpy as cp
-
-    if cone.kind == "zero":
-        return None if dual else part == 0
-    if cone.kind == "nonneg":
-        return part >= 0
-    if cone.kind == "soc":
-        return cp.SOC(part[0], part[1:])
-    if cone.kind == "exp":
-        x, y, z = part[0::3], part[1::3], part[2::3]
-        return cp.ExpCone(-y, -x, np.e * z) if dual else cp.ExpCone(x, y, z)
-    if cone.kind == "power":
-        alpha = np.array(cone.shape)
-        bases = part[:-1] / alpha if dual else part[:-1]
-        if cone.size == 3:
-            return cp.PowCone3D(bases[0], bases[1], part[2], alpha[0])
-        return cp.PowConeND(bases, part[-1], alpha)
-    # The upper triangle by columns, with off-diagonal entries scaled by the root of two.
-    columns, rows = np.tril_indices(cone.shape)
-    places = np.zeros((cone.shape, cone.shape), dtype=int)
-    places[rows, columns] = places[columns, rows] = np.arange(cone.size)
-    scales = np.where(np.eye(cone.shape), 1, np.sqrt(0.5))
-    return cp.multiply(scales, cp.reshape(part[places.ravel()], places.shape, order="C")) >> 0
+def _largest(owners: Array, values: Array, count: int) -> Array:
+    largest = np.zeros(count)
+    np.maximum.at(largest, owners, values)
+    return largest
 
 
-def _clarabel_cones(cone: Cone) -> list[Any]:
-    import clarabel
-
-    if cone.kind == "exp":
-        return [clarabel.ExponentialConeT() for _ in range(cone.size // 3)]
-    if cone.kind == "psd":
-        return [clarabel.PSDTriangleConeT(cone.shape)]
-    if cone.kind == "power":
-        if cone.size == 3:
-            return [clarabel.PowerConeT(cone.shape[0])]
-        return [clarabel.GenPowerConeT(list(cone.shape), 1)]
-    simple = {
-        "zero": clarabel.ZeroConeT,
-        "nonneg": clarabel.NonnegativeConeT,
-        "soc": clarabel.SecondOrderConeT,
-    }
-    return [simple[cone.kind](cone.size)]
+def _inverse_power_of_two(sizes: Array) -> Array:
+    """Scaling by a power of two rounds nothing."""
+    return 2.0 ** -np.clip(np.round(np.log2(sizes)), -200, 200)

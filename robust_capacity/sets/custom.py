@@ -20,6 +20,10 @@ from .parametric import as_set
 ACCURACY = 1e-10  # how well a conic solve must meet the constraints to be believed
 
 
+class _EmptyError(InputError):
+    """No channel meets the constraints."""
+
+
 class Custom(ConvexSet):
     """The channels that meet some CVXPY constraints.
 
@@ -85,26 +89,28 @@ class Custom(ConvexSet):
         matrix = (np.maximum(entries, 0) * self._live).reshape(shape)
         return matrix / np.maximum(matrix.sum(axis=1, keepdims=True), 1e-200)
 
-    def _nearest(self, matrix: Array) -> Array:
-        """The member nearest in the largest entry's difference."""
+    def _nearest(self, matrix: Array) -> tuple[Array, float]:
+        """The member nearest in the largest entry's difference, and how far outside it may be."""
         picked, ones = _picker(self._places, self._form), np.ones((matrix.size, 1))
         rows = sparse.vstack([sparse.hstack([sign * picked, -ones]) for sign in (1, -1)])
         form = self._form.extended(rows, np.r_[matrix.ravel(), -matrix.ravel()], "nonneg")
         solution = form.minimize(np.r_[np.zeros(picked.shape[1]), 1])
-        if not solution.residual <= 1e-4:
-            return self.nominal.matrix
-        # A point that is less surely feasible is drawn towards the middle of the set.
-        share = 1e3 * solution.residual if solution.residual > ACCURACY else 0
-        nearest = self._stochastic(solution.point[self._places], self.shape)
-        return (1 - share) * nearest + share * self.nominal.matrix
+        outside = min(solution.residual, self._form.violation(solution.point[:-1]))
+        if not outside <= 1e-4:
+            return self.nominal.matrix, 0.0
+        return self._stochastic(solution.point[self._places], self.shape), outside
 
     def _contains(self, matrix: Matrix, tol: float) -> bool:
-        return bool(abs(self._nearest(dense(matrix)) - dense(matrix)).max() <= tol + ACCURACY)
+        nearest, outside = self._nearest(dense(matrix))
+        return bool(abs(nearest - dense(matrix)).max() + outside <= tol + ACCURACY)
 
     def _feasible(self, guess: Guess) -> Guess:
         if guess.matrix is None or not np.isfinite(guess.matrix).all():
             return Guess(guess.q, matrix=self.nominal.matrix)
-        return Guess(guess.q, matrix=self._nearest(np.clip(guess.matrix, 0, 1)))
+        nearest, outside = self._nearest(np.clip(guess.matrix, 0, 1))
+        # A point that is less surely feasible is drawn towards the middle of the set.
+        share = 1e3 * outside if outside > ACCURACY else 0
+        return Guess(guess.q, matrix=(1 - share) * nearest + share * self.nominal.matrix)
 
     def _matrix(self, witness: Guess) -> Matrix:
         return witness.matrix
@@ -130,7 +136,13 @@ def intersect(left: Any, right: Any) -> Custom:
         described = [members[0].describe() for members in sets]
         return [c for one in described for c in (matrix == one.matrix, *one.constraints)]
 
-    return Custom(parts[0].shape, both, inputs, outputs)
+    try:
+        return Custom(parts[0].shape, both, inputs, outputs)
+    except _EmptyError:
+        raise InputError(
+            f"The intersection is empty: {parts[0]!r} and {parts[1]!r} have no channel in "
+            "common. Widen one of them."
+        ) from None
 
 
 def _checked_shape(shape: Any) -> tuple[int, int]:
@@ -166,7 +178,7 @@ def _compile(shape: tuple[int, int], constraints: Callable[[Any], Any]) -> tuple
     form, places = ConicForm.compile(matrix, [matrix >= 0, cp.sum(matrix, axis=1) == 1, *given])
     if not (np.isfinite(form.matrix.data).all() and np.isfinite(form.offset).all()):
         raise InputError("The constraints hold a NaN or an infinity; use finite numbers.")
-    return form, places
+    return form.rescaled(places), places
 
 
 def _picker(places: Array, form: ConicForm) -> Any:
@@ -189,7 +201,7 @@ def _explore(form: ConicForm, places: Array) -> tuple[Array, Array]:
     """A point inside the set, and which entries can be positive."""
     solution = form.minimize(np.zeros(form.matrix.shape[1]))
     if solution.infeasible:
-        raise InputError("The set is empty: no channel meets all its constraints. Loosen them.")
+        raise _EmptyError("The set is empty: no channel meets all its constraints. Loosen them.")
     if not solution.residual <= 100 * ACCURACY:
         raise InputError(
             "The set is empty, or too thin for Clarabel to find a channel in it. "

@@ -9,6 +9,7 @@ from scipy import sparse
 from ..channel import Channel, adopt, aligned, as_channel
 from ..errors import InputError
 from ..labels import Labels
+from ..limits import require_direction_memory
 from .base import UncertaintySet
 from .families.compact import compact_family
 from .parametric import ParametricSet
@@ -37,6 +38,7 @@ class ConvexHull(ParametricSet):
                 )
         self.matrices = tuple(parts)
         shape, vertices = parts[0].shape, [part.matrix for part in parts]
+        require_direction_memory(len(parts), shape, "The channels of this ConvexHull")
         # With a zero base nothing cancels, so the tiniest entries keep their digits.
         all_sparse = all(sparse.issparse(vertex) for vertex in vertices)
         base = sparse.csr_array(shape) if all_sparse else np.zeros(shape)
@@ -50,7 +52,8 @@ class ConvexHull(ParametricSet):
 
 def matched(members: Iterable[Any], owner: str) -> tuple[list[Any], Labels, Labels]:
     """Channels and sets of one shape, the channels put in the order of the common labels."""
-    if not isinstance(members, Iterable) or isinstance(members, str | Channel):
+    single = isinstance(members, str | Channel) or len(getattr(members, "shape", ())) == 2
+    if single or not isinstance(members, Iterable):
         raise InputError(f"{owner} takes a list of channels; put a single one in a list.")
     parts: list[Any] = []
     for index, member in enumerate(members.values() if isinstance(members, Mapping) else members):

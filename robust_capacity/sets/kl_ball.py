@@ -35,7 +35,7 @@ class KLBall(RowBall):
         self, pull: Array, rows: Rows, hint: Array | None, farthest: float
     ) -> tuple[Array, Array, Array]:
         """Rows proportional to nominal * exp(t pull), for the largest t in the ball; t; D."""
-        centres, logs, radius = self._centres[rows], self._logs[rows], self.radius[rows]
+        centres, logs, radius = self._centres[rows], self._logs[rows], self._reach[rows]
         top = np.where(centres > 0, pull, -np.inf).max(axis=1)
         pull = np.where(centres > 0, pull - top[:, None], 0)
 
@@ -76,7 +76,7 @@ class KLBall(RowBall):
         return Stiffness((1 - t) * matrix, [np.sqrt(t) * matrix, along])
 
     def minimize_rows(self, costs: Array, rows: Rows) -> tuple[Array, Array]:
-        centres, radius = self._centres[rows], self.radius[rows]
+        centres, radius = self._centres[rows], self._reach[rows]
         matrix, t, divergence = self._tilt(-costs, rows, None, 1e18)
         lagrangian = row_dots(costs, matrix) - (radius - divergence) / t
         # Pinsker's inequality covers radii too small for the search to resolve.

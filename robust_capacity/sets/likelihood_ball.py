@@ -44,7 +44,7 @@ class LikelihoodBall(RowBall):
         return matrix / matrix.sum(axis=1, keepdims=True), w
 
     def respond(self, q: Array, rows: Rows, hint: Array | None) -> Response:
-        centres, radius = self._centres[rows], self.radius[rows]
+        centres, radius = self._centres[rows], self._reach[rows]
 
         def path(position: Array, some: Array) -> tuple[Array, Array]:
             matrix, w = self._weights(q, centres[some], position)
@@ -68,7 +68,7 @@ class LikelihoodBall(RowBall):
 
     def minimize_rows(self, costs: Array, rows: Rows) -> tuple[Array, Array]:
         """Rows proportional to nominal / (1 + t (costs - least cost))."""
-        centres, radius = self._centres[rows], self.radius[rows]
+        centres, radius = self._centres[rows], self._reach[rows]
         least = costs.min(axis=1)
         above = costs - least[:, None]
 
@@ -89,7 +89,10 @@ class LikelihoodBall(RowBall):
         spare = np.maximum(radius - _reverse_divergences(centres, matrix), 0) * (t >= _AT_CHEAPEST)
         matrix *= np.exp(-spare)[:, None]
         matrix[np.arange(len(matrix)), costs.argmin(axis=1)] -= np.expm1(-spare)
-        dual = np.expm1(row_dots(centres, np.log1p(t[:, None] * above)) - radius) / t
+        # Two forms of one Lagrangian bound; each keeps its digits on one side of t = 1.
+        near = np.expm1(row_dots(centres, np.log1p(t[:, None] * above)) - radius) / t
+        far = np.exp(row_dots(centres, np.log(above + 1 / t[:, None])) - radius) - 1 / t
+        dual = np.where(t > 1, far, near)
         pinsker = row_dots(centres, above) - np.sqrt(radius / 2) * above.max(axis=1)
         return least + np.maximum(dual, pinsker), matrix
 

@@ -11,6 +11,7 @@ from ..arrays import Array, Matrix, dense
 from ..channel import Channel, as_channel
 from .base import ConvexSet, Description, Guess, Probe, Support, UncertaintySet, output_distribution
 from .families.base import Family
+from .families.compact import at_vertices
 from .families.fixed import FixedFamily
 from .regions import Box, Region
 
@@ -21,7 +22,8 @@ class ParametricSet(ConvexSet):
     def __init__(self, nominal: Channel, base: Matrix, family: Family, region: Region) -> None:
         super().__init__(nominal)
         self.region = region
-        self._base, self._family = base, family
+        self._given = family
+        self._base, self._family = at_vertices(base, family) if region._entropic else (base, family)
 
     def live_entries(self) -> Array:
         return dense(self._family.matrix(self._centre())) > 0
@@ -61,7 +63,9 @@ class ParametricSet(ConvexSet):
         return self
 
     def _conic_size(self) -> int:
-        return max(self._family.stored_entries(), super()._conic_size() // 8)
+        # Measured: a cone takes the memory of about 25 coefficients, or of 8 absent entries.
+        entries, moves = self._family.stored_entries()
+        return max(entries, super()._conic_size() // 8) + moves // 25
 
     def _feasible(self, guess: Guess) -> Guess:
         x = guess.parameters

@@ -157,16 +157,19 @@ class Ball(Region):
         x = np.maximum(x, 0) if self.nonneg else x
         if not self.radius:
             return np.zeros_like(x)
+        # In units of the radius, so that no square underflows or overflows.
+        largest = float(abs(x).max(initial=0))
+        x = x / max(self.radius, largest * 1e-100)
         shrunk, multiplier = x, 0.0
         # 1 / norm is concave in the multiplier, so Newton's method rises to the root.
         for _ in range(50):
             norm = np.linalg.norm(shrunk)
-            if norm <= self.radius * (1 + 1e-12):
+            if norm <= 1 + 1e-12:
                 break
-            slope = (shrunk / norm) ** 2 @ (np.ones_like(x) * steps / (1 + multiplier * steps))
-            multiplier += (norm / self.radius - 1) / slope
+            slope = ((shrunk / norm) ** 2 * steps / (1 + multiplier * steps)).sum()
+            multiplier += (norm - 1) / slope
             shrunk = x / (1 + multiplier * steps)
-        return shrunk * (self.radius / max(float(np.linalg.norm(shrunk)), self.radius))
+        return self.radius * shrunk / max(float(np.linalg.norm(shrunk)), 1)
 
     def _minimizer(self, costs: Array) -> Array:
         descent = np.maximum(-costs, 0) if self.nonneg else -costs

@@ -21,6 +21,8 @@ class RowBall(RowWiseSet):
     def __init__(self, nominal: Any, radius: Any) -> None:
         super().__init__(as_channel(nominal))
         self.radius = per_row(radius, self.shape[0], self.inputs, "The radius")
+        # Past this every ball holds all that floats can express, and its kernels would overflow.
+        self._reach = np.minimum(self.radius, 1e6)
         self._centres = dense(self.nominal.matrix)
 
     def _reachable(self) -> Array:

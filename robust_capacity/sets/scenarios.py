@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
+from ..channel import aligned, as_channel
 from .base import ConvexSet, UncertaintySet
 from .hull import matched
 from .parametric import as_set
@@ -33,7 +34,11 @@ class Scenarios(UncertaintySet):
         return self._members
 
     def contains(self, channel: Any, tol: float = 1e-7) -> bool:
-        return any(member.contains(channel, tol) for member in self._members)
+        other = as_channel(channel)
+        if other.shape == self.shape:
+            # A member with no labels of its own follows the order of the others.
+            other = aligned(other, self.inputs, self.outputs)
+        return any(member.contains(other, tol) for member in self._members)
 
     def __repr__(self) -> str:
         return f"Scenarios({len(self._members)} members, {self.shape[0]} x {self.shape[1]})"

@@ -71,5 +71,5 @@ class Family(Frozen, ABC):
         """The least value that any entry takes over the region, with its row and column."""
 
     @abstractmethod
-    def stored_entries(self) -> int:
-        """How many entries of Q(x) are stored."""
+    def stored_entries(self) -> tuple[int, int]:
+        """How many entries of Q(x) are stored, and how many of the directions."""

@@ -26,6 +26,20 @@ def compact_family(base: Matrix, directions: Sequence[Matrix], row_scales: Array
     return _patterned(sparse.coo_array(base), directions, row_scales)
 
 
+def at_vertices(base: Matrix, family: Family) -> tuple[Matrix, Family]:
+    """For x on a simplex: the same channels as mixtures of its vertices, if that is needed.
+
+    When every direction cancels most of an entry of the base, what is left is mostly rounding,
+    and curvatures that divide by it are meaningless.
+    """
+    middle = family.matrix(np.full(family.size, 1 / family.size))
+    if not (1e3 * middle - base).min() < 0:
+        return base, family
+    vertices = [family.matrix(x) for x in np.eye(family.size)]
+    zero = sparse.csr_array(base.shape) if sparse.issparse(base) else np.zeros(base.shape)
+    return zero, compact_family(zero, vertices, None)
+
+
 def _entries_per_row(direction: Matrix) -> Array:
     if sparse.issparse(direction):
         return np.diff(direction.indptr)

@@ -50,5 +50,5 @@ class FixedFamily(Family):
         row, column = divmod(int(self.base.argmin()), self.shape[1])
         return float(self.base[row, column]), row, column
 
-    def stored_entries(self) -> int:
-        return self.base.size
+    def stored_entries(self) -> tuple[int, int]:
+        return self.base.size, 0

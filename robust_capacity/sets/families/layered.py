@@ -102,5 +102,5 @@ class LayeredFamily(Family):
 
         return min(map_blocks(work, *self.shape))
 
-    def stored_entries(self) -> int:
-        return self.base.size
+    def stored_entries(self) -> tuple[int, int]:
+        return self.base.size, self.layers.size

@@ -69,5 +69,5 @@ class PatternedFamily(Family):
         entry = least.argmin()
         return float(least[entry]), int(self._entry_rows[entry]), int(self.base.indices[entry])
 
-    def stored_entries(self) -> int:
-        return self.base.size
+    def stored_entries(self) -> tuple[int, int]:
+        return self.base.size, self.moves.nnz
