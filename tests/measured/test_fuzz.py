@@ -127,7 +127,7 @@ def test_any_damage_to_a_binary_file(which, edits):
     st.lists(st.lists(st.integers(0, 999), min_size=3, max_size=3), min_size=2, max_size=4),
     st.sampled_from([",", ";", "\t", "  ", ", "]),
     st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "cp1252"]),
-    st.sampled_from(["", "A short title\n\n", "# remark\n"]),
+    st.sampled_from(["", "A short title\n\n", "Two words\n", "Counts, day one\n", "# remark\n"]),
     st.booleans(),
     st.booleans(),
 )

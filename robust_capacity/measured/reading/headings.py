@@ -1,13 +1,12 @@
 """Deciding whether the first line and the first column are labels or data."""
 
 import re
-from collections.abc import Sequence
-from itertools import pairwise
 
 from ...errors import InputError
 from .blocks import Cell, Row, label, listed, shown
 from .cells import is_text, loosely, marks_missing
 from .options import TRIAL_FLAGS, Options, flag
+from .patterns import all_close, counts_up, rises, row_sums, sum_to_one
 from .totals import is_total
 
 # What people write in the corner, above the labels of the inputs.
@@ -61,7 +60,7 @@ def _names_the_corner(corner: Cell, names: list[Cell], below: list[Cell], rows: 
         gaps = any("" in row.cells for row in rows[1:])  # then a blank corner may be a zero
         matched = set(map(label, below)) <= set(map(label, names))
         labelled = any(map(is_text, [*names, *below]))
-        return labelled or (_counts_up(names) and "" not in below) or (matched and not gaps)
+        return labelled or (counts_up(names) and "" not in below) or (matched and not gaps)
     if not is_text(corner):
         return False
     return bool(_CORNER.fullmatch(label(corner))) or set(map(label, below)) <= set(
@@ -74,13 +73,26 @@ def _may_be_numbered(rows: list[Row]) -> bool:
     corner, *names = rows[0].cells
     below = [row.cells[0] for row in rows[1:]]
     if corner == "":
-        return _rises(names) and "" not in below and len(set(below)) == len(below)
+        return rises(names) and "" not in below and len(set(below)) == len(below)
+    if _stands_apart(rows):
+        return True
     if is_text(corner):
-        return _counts_up(names) or not (marks_missing(corner) or any(map(is_text, below)))
-    if _counts_up(rows[0].cells):
+        if rises(names) and len(names) == len(below) and not sum_to_one(rows):
+            return True
+        return counts_up(names) or not (marks_missing(corner) or any(map(is_text, below)))
+    if counts_up(rows[0].cells):
         # "0, 1" is also a row of a channel; as a header it would leave a square table.
-        return len(names) > 1 or len(rows) == 3 or not _sum_to_one(rows)
-    return _counts_up(names) and _counts_up(below)
+        return len(names) > 1 or len(rows) == 3 or not sum_to_one(rows)
+    return counts_up(names) and counts_up(below)
+
+
+def _stands_apart(rows: list[Row]) -> bool:
+    """Whether the first line rises as a scale does, and is unlike the lines below it."""
+    cells = [cell for cell in rows[0].cells if not is_text(cell)]
+    if len(cells) < 2 or not rises(cells):
+        return False
+    first, *others = row_sums(rows)
+    return (loosely(cells[0]) or 0.0) < 0 or (all_close(others) and not all_close([first, *others]))
 
 
 def _has_row_labels(header: list[Cell] | None, body: list[Row]) -> bool:
@@ -110,32 +122,19 @@ def _has_row_labels(header: list[Cell] | None, body: list[Row]) -> bool:
 
 
 def _may_be_row_numbers(column: list[Cell], header: list[Cell] | None, body: list[Row]) -> bool:
+    if header is not None and is_total(header[-1]):
+        body = [Row(line, cells[:-1]) for line, cells in body]
     width = len(body[0].cells)
-    if width < 3 or len(column) < 2 or "" in column or _sum_to_one(body):
+    if width < 3 or len(column) < 2 or "" in column or sum_to_one(body):
         return False
-    if _counts_up(column) or _sum_to_one([Row(line, cells[1:]) for line, cells in body[:20]]):
+    rest = [Row(line, cells[1:]) for line, cells in body[:20]]
+    if counts_up(column) or sum_to_one(rest):
         return True
+    if len(set(column)) == len(column) and all_close(row_sums(rest)):
+        return True  # without it, every input has the same number of trials
     named = header is not None and is_text(header[0])
-    return _rises(column) and width != len(body) and (named or len(column) > 3)
+    return rises(column) and width != len(body) and (named or len(column) > 3)
 
 
 def _without_totals(cells: list[Cell]) -> list[Cell]:
     return [cell for cell in cells if not is_total(cell)]
-
-
-def _rises(cells: list[Cell]) -> bool:
-    return all(a < b for a, b in pairwise(loosely(cell) or 0.0 for cell in cells))
-
-
-def _counts_up(cells: Sequence[Cell]) -> bool:
-    """Whether the cells are 0, 1, 2, ... or 1, 2, 3, ..."""
-    first = loosely(cells[0]) if len(cells) > 1 else None
-    if first is None or first not in (0, 1):
-        return False
-    return all(loosely(cell) == first + step for step, cell in enumerate(cells))
-
-
-def _sum_to_one(rows: list[Row]) -> bool:
-    """Whether the first rows are probabilities or percentages as they stand."""
-    sums = [sum(loosely(cell) or 0.0 for cell in row.cells) for row in rows[:20]]
-    return all(abs(x - 1) < 0.03 for x in sums) or all(abs(x - 100) < 0.3 for x in sums)

@@ -7,6 +7,7 @@ from ..sizes import require_cells
 from .blocks import Cell, Grid, Row, shown
 from .cells import is_text
 from .options import Options, flag
+from .patterns import counts_up, sum_to_one
 
 _MOST_TITLE_LINES = 50
 
@@ -25,18 +26,46 @@ def rectangle(grid: Grid, options: Options, notes: list[str]) -> list[Row]:
     width = _usual_width(rows)
     start = _start(rows, width, grid, options)
     above, rows = above + rows[:start], _trimmed(rows[start:], grid.padded)
-    note_skipped(above, "above", notes)
-    note_skipped(below[::-1], "below", notes)
     width = _usual_width(rows)
     first = rows[0]
-    # R and aligned text leave out the corner above the row labels.
-    short = len(first.cells) == width - 1 and options.header is not False and len(rows) > 1
-    if short and (options.header or any(map(is_text, [*first.cells[1:], rows[1].cells[0]]))):
-        rows[0] = Row(first.line, ["", *first.cells])
+    if len(first.cells) == width - 1 and len(rows) > 1 and _may_be_heading(rows, options):
+        if _lacks_only_a_corner(rows, options):
+            rows[0] = Row(first.line, ["", *first.cells])
+        else:
+            above.append(rows.pop(0))
+    note_skipped(above, "above", notes)
+    note_skipped(below[::-1], "below", notes)
     for row in rows:
         if len(row.cells) != width:
             raise wrong_width(row, width)
     return rows
+
+
+def _may_be_heading(rows: list[Row], options: Options) -> bool:
+    """Whether a short first line may be a header or a title, instead of a row cut short."""
+    first = rows[0].cells
+    if options.header or any(map(is_text, first[1:])):
+        return True
+    if is_text(first[0]) != is_text(rows[1].cells[0]):
+        return is_text(first[0]) or options.header is None
+    return options.header is None and first == [row.cells[0] for row in rows[1:]]
+
+
+def _lacks_only_a_corner(rows: list[Row], options: Options) -> bool:
+    """Whether a line one cell short is a header as R and aligned text write it, or a title."""
+    first, column = rows[0], [row.cells[0] for row in rows[1:]]
+    if options.header is not None:
+        return options.header
+    if any(map(is_text, column)) or first.cells == column:
+        return True
+    if sum_to_one(rows[1:]) or rows[1].line > first.line + 1:
+        return False
+    if counts_up(column):
+        return True
+    raise InputError(
+        f"Line {first.line} is one cell short. Pass {flag('header')} if it is a header over "
+        f"numeric row labels, or {flag('header', False)} if it is a title."
+    )
 
 
 def wrong_width(row: Row, width: int) -> InputError:
@@ -128,13 +157,15 @@ def _start(rows: list[Row], width: int, grid: Grid, options: Options) -> int:
         if holds_numbers(row) or options.header is False:
             break
         following = top[index + 1]
-        apart = grid.spaced or following.line > row.line + 1
+        apart = grid.spaced or following.line > row.line + 1 or len(row.cells) < width
         if names_columns(row) and not (apart and names_columns(following)):
             # Rows of a sparse table with no labels can pass for a header; titles have words.
             if all(any(map(is_text, earlier.cells)) for earlier in top[:index]):
                 return index
             break
     for index, row in enumerate(top):
+        if options.header is False and grid.spaced and all(map(is_text, row.cells)):
+            continue
         if len(row.cells) in (width, width - 1) or not any(map(is_text, row.cells[1:])):
             return index
     return 0

@@ -1,0 +1,36 @@
+"""Patterns in cells that tell labels from data."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+from .blocks import Cell, Row
+from .cells import loosely
+
+
+def rises(cells: list[Cell]) -> bool:
+    """Whether the cells are numbers in strictly increasing order."""
+    return all(a < b for a, b in pairwise(loosely(cell) or 0.0 for cell in cells))
+
+
+def counts_up(cells: Sequence[Cell]) -> bool:
+    """Whether the cells are 0, 1, 2, ... or 1, 2, 3, ..."""
+    first = loosely(cells[0]) if len(cells) > 1 else None
+    if first is None or first not in (0, 1):
+        return False
+    return all(loosely(cell) == first + step for step, cell in enumerate(cells))
+
+
+def row_sums(rows: list[Row]) -> list[float]:
+    """The sum of the numbers in each of the first rows."""
+    return [sum(loosely(cell) or 0.0 for cell in row.cells) for row in rows[:20]]
+
+
+def all_close(sums: list[float]) -> bool:
+    """Whether the sums are one positive number, but for rounding."""
+    return min(sums) > 0 and max(sums) - min(sums) < 0.03
+
+
+def sum_to_one(rows: list[Row]) -> bool:
+    """Whether the first rows are probabilities or percentages as they stand."""
+    sums = row_sums(rows)
+    return all(abs(x - 1) < 0.03 for x in sums) or all(abs(x - 100) < 0.3 for x in sums)
