@@ -111,7 +111,7 @@ def _draw(ax: Axes, matrix: Matrix, like: Channel, top: float | None) -> None:
     ax.figure.colorbar(image, ax=ax).set_label(meaning, fontsize="large")
     if max(rows, columns) > MOST_NUMBERED:
         return
-    places, size = (3, "large") if columns <= 3 else (2, "small")
+    places, size = (3, "large") if columns <= 3 else (2, "medium")
     for (row, column), value in np.ndenumerate(cells):
         if np.isfinite(value):
             dark = image.to_rgba(np.array(value)) @ np.array([0.3, 0.59, 0.11, 0]) < 0.5

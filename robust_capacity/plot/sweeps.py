@@ -39,8 +39,8 @@ def sweep(
     for index, (name, one) in enumerate(named.items()):
         x = np.array(one.values if numeric else [places[str(v)] for v in one.values], dtype=float)
         style, order = series_style(index, len(x)), np.argsort(x, kind="stable")
-        if one.failures:
-            style["markevery"] = None  # a point between two breaks has only its marker
+        # A point between two breaks has only its marker.
+        style["markevery"] = None if one.failures or len(x) <= 30 else len(x) // 10
         if not numeric:
             style |= {"linestyle": "none", "markevery": None, "markersize": 9}
         ax.plot(x[order], one.lower[order], label=legend_label(name), **style)
