@@ -1,5 +1,6 @@
 """Turning what callers pass into private arrays of finite floats."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -23,10 +24,16 @@ def floats(values: Any, what: str, copy: bool = True) -> Array:
     if np.ma.is_masked(values):
         raise InputError(f"{what} has masked entries; fill them in first.")
     try:
-        array = np.asarray(values)
+        array = np.asarray(dense(values))
         if array.dtype.kind in "cmM":
             raise TypeError(f"its type is {array.dtype}")
+        if copy or array.dtype != float or not array.flags.c_contiguous:
+            require_memory(
+                8.0 * array.size, f"{what}, of shape {array.shape},", "Use a smaller one."
+            )
         return np.array(array, dtype=float, order="C", copy=copy or None)
+    except InputError:
+        raise
     except (TypeError, ValueError, OverflowError) as error:
         raise InputError(
             f"{what} must hold real numbers only, in rows of equal length ({error})."
@@ -57,18 +64,19 @@ def per_row(values: Any, count: int, labels: Labels, what: str, most: float = np
     """A non-negative number for each row, from one number, a vector, or values by label."""
     values, given = split_labelled(values)
     array = finite(values, what)
+    order = order_like(given, labels, f"{what.lower()} and the channel's inputs")
     if array.shape not in ((), (count,)):
         raise InputError(
             f"{what} has shape {array.shape}; give one number, or one for each of the {count} rows."
         )
-    if order := order_like(given, labels, f"{what.lower()} and the channel's inputs"):
+    if order:
         array = array[order]
     array = np.broadcast_to(array, count).copy()
     if (bad := np.flatnonzero((array < 0) | (array > most))).size:
         value = array[bad[0]]
         raise InputError(
-            f"{what} of {place('row', bad[0], labels)} is {'negative, ' * int(value < 0)}{value:g}; "
-            f"it must be {_range(0, most)}."
+            f"{what} of {place('row', bad[0], labels)} is {'negative, ' * int(value < 0)}"
+            f"{value:g}; it must be {_range(0, most)}."
         )
     return array
 
@@ -81,14 +89,14 @@ def distribution(values: Any, count: int, labels: Labels, what: str) -> Array:
     return array / array.sum()
 
 
-def dense(matrix: Matrix) -> Array:
-    """The matrix as a NumPy array, refusing a sparse one too large to expand."""
+def dense(matrix: Matrix, copies: int = 6) -> Array:
+    """The matrix as a NumPy array, refusing a sparse one unless there is room for `copies` of
+    it: whoever needs it dense goes on to make others of its size."""
     if not sparse.issparse(matrix):
         return matrix
-    rows, columns = matrix.shape
     require_memory(
-        8.0 * rows * columns,
-        f"A dense copy of this sparse {rows:,} x {columns:,} matrix",
+        8.0 * copies * math.prod(matrix.shape),
+        f"Dense work on this sparse {' x '.join(f'{size:,}' for size in matrix.shape)} matrix",
         "Only Channel, Affine, ConvexHull and Scenarios keep a matrix sparse.",
     )
     return matrix.toarray()

@@ -10,6 +10,7 @@ from .arrays import Array, finite, number
 from .channel import Channel
 from .cost import Cost
 from .errors import InputError
+from .limits import require_direction_memory, require_memory
 from .model import capacity
 from .sets.affine import Affine
 from .sets.regions import Ball, Box
@@ -49,12 +50,15 @@ def z_channel(crossover: float) -> Channel:
 def q_ary_symmetric(size: int, error: float) -> Channel:
     """With probability `error`, a symbol turns into one of the others, all equally likely."""
     size, e = _count(size, "size", 2), number(error, "The error probability", 0, 1)
+    _require_room(size, size)
     return Channel(np.where(np.eye(size), 1 - e, e / (size - 1)))
 
 
 def noisy_typewriter(size: int = 26, slip: float = 0.5) -> Channel:
     """With probability `slip`, a symbol turns into the next one, in a ring."""
-    same, slip = np.eye(_count(size, "size", 2)), number(slip, "The slip probability", 0, 1)
+    size, slip = _count(size, "size", 2), number(slip, "The slip probability", 0, 1)
+    _require_room(size, size)
+    same = np.eye(size)
     return Channel((1 - slip) * same + slip * np.roll(same, 1, axis=1))
 
 
@@ -78,8 +82,9 @@ def quantised_gaussian(
 
     amplitude, noise = number(amplitude, "The amplitude", 0), number(noise, "The noise", 1e-100)
     span = amplitude + 4 * noise if span is None else number(span, "The span", 0)
-    levels = np.linspace(-amplitude, amplitude, _count(n_inputs, "n_inputs"))
-    edges = np.linspace(-span, span, _count(n_outputs, "n_outputs") + 1)
+    _require_room(_count(n_inputs, "n_inputs"), _count(n_outputs, "n_outputs"), copies=5)
+    levels = np.linspace(-amplitude, amplitude, n_inputs)
+    edges = np.linspace(-span, span, n_outputs + 1)
     edges[0], edges[-1] = -np.inf, np.inf
     z = (edges - levels[:, None]) / noise
     # Differences of the nearer tail keep the digits of far cells.
@@ -98,7 +103,8 @@ def poisson(intensities: Any, n_outputs: int, dark_current: float = 0.0) -> Chan
     if means.ndim != 1 or not means.size or means.min() < 0:
         raise InputError("The intensities must be a list of numbers, none of them negative.")
     means = means[:, None] + number(dark_current, "The dark current", 0)
-    counts = np.arange(_count(n_outputs, "n_outputs", 2) - 1)
+    _require_room(len(means), _count(n_outputs, "n_outputs", 2))
+    counts = np.arange(n_outputs - 1)
     exact = np.exp(xlogy(counts, means) - means - gammaln(counts + 1))
     return Channel(np.hstack([exact, gammainc(len(counts), means)]))
 
@@ -125,12 +131,16 @@ def paper_random(
     """
     rows = _count(n_inputs, "n_inputs")
     columns = rows if n_outputs is None else _count(n_outputs, "n_outputs")
-    gamma, random = number(gamma, "gamma", 0, 1), np.random.default_rng(seed)
+    _require_room(rows, columns)
+    require_direction_memory(
+        _count(n_directions, "n_directions"), (rows, columns), "The directions"
+    )
+    gamma, random = number(gamma, "gamma", 0, 1), np.random.default_rng(_count(seed, "seed", 0))
     weights = random.uniform(1, 6.7, (rows, columns)) ** 4
     weights /= weights.sum(axis=1, keepdims=True)
     nominal = Channel(weights)
     del weights
-    owners = random.integers(_count(n_directions, "n_directions"), size=rows)
+    owners = random.integers(n_directions, size=rows)
     directions = [
         _some_rows(owners == s, gamma * (1 / columns - nominal.matrix[owners == s]))
         for s in range(n_directions)
@@ -154,6 +164,7 @@ def paper_single_source(size: int = 50, flipped: int = 0) -> Affine:
     """
     size = int(number(_count(size, "size"), "size", 5, 85_000))
     flipped = int(number(_count(flipped, "flipped", 0), "flipped", 0, size))
+    _require_room(size, size)
     stray, rows = 1e-5, np.arange(size)[:, None]
     window = np.clip(rows - 2, 0, size - 5) + np.arange(5)
     nominal = np.full((size, size), stray)
@@ -170,6 +181,11 @@ def _some_rows(chosen: Array, values: Array) -> Any:
     indices = np.tile(np.arange(columns, dtype=kind), len(values))
     indptr = (np.r_[0, np.cumsum(chosen)] * columns).astype(kind)
     return sparse.csr_array((values.ravel(), indices, indptr), shape=(rows, columns))
+
+
+def _require_room(rows: int, columns: int, copies: int = 3) -> None:
+    what = f"Building a {rows:,} x {columns:,} channel"
+    require_memory(8.0 * copies * rows * columns, what, "Ask for a smaller one.")
 
 
 def _count(value: Any, what: str, least: int = 1) -> int:

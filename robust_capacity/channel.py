@@ -1,15 +1,19 @@
 """A known channel: a matrix whose rows are distributions, with optional labels."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
+from os import PathLike
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from .arrays import EPS, ROUNDING, Array, Matrix, dense, describe_number, floats
+from .arrays import EPS, ROUNDING, Array, Matrix, dense, describe_number, floats, number
 from .errors import InputError
 from .frozen import Frozen
 from .labels import Labels, axis_labels, checked_labels, order_like, place
+from .limits import require_memory
+
+_BYTES_PER_SYMBOL = 64  # however sparse the matrix, a solve holds some vectors over each alphabet
 
 
 class Channel(Frozen):
@@ -52,14 +56,18 @@ class Channel(Frozen):
 
     def contains(self, channel: Any, tol: float = 1e-7) -> bool:
         """Whether `channel` is this one, to within `tol` in each entry."""
-        other = aligned(as_channel(channel), self.inputs, self.outputs)
-        return other.shape == self.shape and bool(abs(other.matrix - self.matrix).max() <= tol)
+        other, tol = as_channel(channel), number(tol, "tol", least=0)
+        if other.shape != self.shape:
+            return False
+        return bool(
+            abs(aligned(other, self.inputs, self.outputs).matrix - self.matrix).max() <= tol
+        )
 
     def __contains__(self, channel: Any) -> bool:
         return self.contains(channel)
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
-        return np.array(dense(self.matrix), dtype=dtype, copy=copy)
+        return np.array(dense(self.matrix, copies=2 if copy else 1), dtype=dtype, copy=copy)
 
     def __getitem__(self, index: Any) -> Any:
         return self.matrix[index]
@@ -107,6 +115,7 @@ def labelled_matrix(value: Any, what: str) -> tuple[Matrix, Labels, Labels]:
     """A private two-dimensional matrix, with whatever labels came with it."""
     if isinstance(value, Channel):
         return value.matrix, value.inputs, value.outputs
+    _refuse_lookalikes(value, what)
     matrix = value if sparse.issparse(value) else floats(value, what)
     if matrix.ndim != 2 or 0 in matrix.shape:
         hint = " For several channels, use Scenarios or ConvexHull." if matrix.ndim == 3 else ""
@@ -115,11 +124,28 @@ def labelled_matrix(value: Any, what: str) -> tuple[Matrix, Labels, Labels]:
             f"and a column for each output.{hint}"
         )
     if sparse.issparse(matrix):
+        require_memory(
+            _BYTES_PER_SYMBOL * float(sum(matrix.shape)),
+            f"{what}, with {matrix.shape[0]:,} inputs and {matrix.shape[1]:,} outputs,",
+            "Remove the rows and columns that are empty.",
+        )
         matrix = sparse.csr_array(matrix, copy=True)
         matrix.data = floats(matrix.data, what, copy=False)
         matrix.sum_duplicates()
         matrix.eliminate_zeros()
     return matrix, axis_labels(value, "index"), axis_labels(value, "columns")
+
+
+def _refuse_lookalikes(value: Any, what: str) -> None:
+    if isinstance(value, str | PathLike):
+        remedy = "To load a file, use read_table()."
+    elif isinstance(value, Mapping):
+        remedy = "Pass its rows as a list, or a DataFrame."
+    elif isinstance(value, Frozen) and hasattr(value, "members"):
+        remedy = "Only one channel will do here, such as the set's .nominal."
+    else:
+        return
+    raise InputError(f"{what} is a {type(value).__name__}, not a matrix. {remedy}")
 
 
 def _normalise(matrix: Matrix, inputs: Labels, outputs: Labels) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .arrays import Array, dense, number
+from .arrays import Array, dense, floats, number
 from .channel import Channel, as_channel
 from .errors import InputError, NotApplicableError
 from .information import divergences, nats_per
@@ -41,7 +41,7 @@ def is_weakly_symmetric(channel: Any, tol: float = 1e-9) -> bool:
     """Whether the rows are permutations of each other and the columns have equal sums."""
     matrix = dense(as_channel(channel).matrix)
     spread = np.ptp(np.sort(matrix, axis=1), axis=0).max()
-    return bool(max(spread, np.ptp(matrix.mean(axis=0))) <= tol)
+    return bool(max(spread, np.ptp(matrix.mean(axis=0))) <= number(tol, "tol", least=0))
 
 
 def uniform_input_bound(channels: Any, unit: str = "bits") -> float:
@@ -95,7 +95,7 @@ def kl_symmetric(row: Any, radius: float, unit: str = "bits") -> float:
     from scipy.optimize import brentq
 
     nats, radius = nats_per(unit), number(radius, "The radius", least=0)
-    if np.ndim(row) != 1:
+    if (row := floats(row, "The row")).ndim != 1:
         raise InputError("The row must be one distribution: pass a single row of the channel.")
     full = Channel([row]).matrix[0]
     logs = np.log(full[full > 0])

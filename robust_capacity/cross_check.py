@@ -4,6 +4,8 @@ from collections.abc import Callable, Mapping, Sequence
 from types import MappingProxyType
 from typing import Any
 
+import numpy as np
+
 from .errors import InputError, NotApplicableError
 from .frozen import Frozen
 from .methods import check_method
@@ -38,7 +40,7 @@ class CrossCheck(Frozen):
 
     @property
     def failures(self) -> Mapping[str, str]:
-        """What went wrong, for each method that raised an error or did not converge."""
+        """The fault of each method that raised an error, stopped short or had a wrong model."""
         return MappingProxyType(self._failures)
 
     @property
@@ -58,7 +60,7 @@ class CrossCheck(Frozen):
 
     @property
     def agree(self) -> bool:
-        """Whether every method that applies converged, two at least, and their intervals overlap."""
+        """Whether all the methods that apply, two at least, converged on overlapping bounds."""
         return len(self._results) > 1 and not self._failures and self.lower <= self.upper
 
     def to_dict(self) -> dict[str, Any]:
@@ -121,7 +123,8 @@ def cross_check(
     solve: Callable[[str, Options], Result], methods: Sequence[str], options: Options, unit: str
 ) -> CrossCheck:
     """Run each method from scratch. One that breaks is reported, and does not stop the rest."""
-    names = (methods,) if isinstance(methods, str) else tuple(methods)
+    names: tuple[Any, ...]
+    names = tuple(methods) if np.iterable(methods) and not isinstance(methods, str) else (methods,)
     for method in names:
         check_method(method, options)
     if len(set(names)) != len(names) or len(names) < 2:
@@ -135,9 +138,20 @@ def cross_check(
         except Exception as error:
             failures[method] = f"{type(error).__name__}: {error}"
         else:
-            if not result.converged:
-                said = f"; {result.solver} said {result.solver_status}" if result.solver else ""
-                failures[method] = (
-                    f"stopped at a gap of {result.gap:.1e} ({result.stop_reason}{said})"
-                )
+            if fault := _fault(result, options.tol):
+                failures[method] = fault
     return CrossCheck(names, results, failures, skipped, unit)
+
+
+def _fault(result: Result, tol: float) -> str | None:
+    if not result.converged:
+        said = f"; {result.solver} said {result.solver_status}" if result.solver else ""
+        return f"stopped at a gap of {result.gap:.1e} ({result.stop_reason}{said})"
+    # A wrong model can still propose the right point, by symmetry; its objective gives it away.
+    raw = result.solver_objective if result.solver_status == "optimal" else None
+    if raw is not None and (off := max(result.lower - raw, raw - result.upper)) > 1e-3 + 100 * tol:
+        return (
+            f"{result.solver}'s objective is {off:.1e} outside the certified bounds, "
+            "so the conic model does not describe this set"
+        )
+    return None

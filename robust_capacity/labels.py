@@ -1,7 +1,7 @@
 """Names of inputs and outputs: reading them, and matching things up by them."""
 
 from collections import Counter
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Collection, Hashable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,8 @@ def checked_labels(labels: Iterable[Hashable] | None, count: int, what: str) -> 
     """Return `count` distinct labels as a tuple of plain Python values."""
     if labels is None:
         return None
+    if isinstance(labels, set | frozenset):
+        raise InputError(f"The {what} labels are a set, which has no order; pass a list.")
     try:
         names = tuple(x.item() if isinstance(x, np.generic) else x for x in labels)
         repeated = [name for name, times in Counter(names).items() if times > 1]
@@ -53,10 +55,22 @@ def order_like(labels: Labels, wanted: Labels, what: str) -> list[int] | None:
 
 
 def split_labelled(values: Any) -> tuple[Any, Labels]:
-    """Separate a mapping or a pandas Series into its values and its labels."""
+    """Separate a mapping, a Series or a DataFrame's columns into values and labels.
+
+    Labels that are the numbers 0 to N - 1 come back sorted, so that they also pick the right
+    rows of a channel that has no labels.
+    """
     if isinstance(values, Mapping):
-        return list(values.values()), tuple(values)
-    return values, axis_labels(values, "columns" if hasattr(values, "columns") else "index")
+        names = sorted(values) if _are_positions(values) else list(values)
+        return [values[name] for name in names], tuple(names)
+    axis = "columns" if hasattr(values, "columns") else "index"
+    if _are_positions(axis_labels(values, axis) or ()):
+        values = values.sort_index(axis=axis)
+    return values, axis_labels(values, axis)
+
+
+def _are_positions(names: Collection[Hashable]) -> bool:
+    return len(names) > 0 and set(names) == set(range(len(names)))
 
 
 def place(what: str, index: int, labels: Labels = None) -> str:

@@ -6,7 +6,9 @@ from pathlib import Path
 from .errors import TooLargeError
 
 ASSUMED_MEMORY = 16 * 2**30  # for systems that do not say
-BYTES_PER_CONE = 6000  # CVXPY's and Clarabel's peak together, for each exponential cone
+# CVXPY's and Clarabel's peak for each exponential cone: from 3,000 to 7,500, by the kind of set.
+BYTES_PER_CONE = 7500
+BYTES_PER_DIRECTION_PAIR = 160  # the iterative methods hold several S x S matrices
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
@@ -33,6 +35,15 @@ def require_memory(needed: float, what: str, remedy: str) -> None:
             f"{what} would need about {needed / 2**30:,.1f} GiB of memory, "
             f"and the limit here is {limit / 2**30:,.1f} GiB. {remedy}"
         )
+
+
+def require_direction_memory(count: int, shape: tuple[int, int], what: str) -> None:
+    """Refuse more parameters than the methods can hold tables for, however sparse each is."""
+    require_memory(
+        float(count) * (BYTES_PER_DIRECTION_PAIR * count + 24 * sum(shape)),
+        f"{what}, {count:,} of them,",
+        "Use fewer. If each row varies on its own, Interval and the balls need none.",
+    )
 
 
 def require_conic_memory(cones: int, what: str) -> None:

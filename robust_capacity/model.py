@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Callable, Sequence
+from dataclasses import fields
 from typing import TYPE_CHECKING, Any
 
 from .affordable import Affordable
@@ -108,10 +109,14 @@ class Model(Frozen):
         The result's `worst_channel` holds the rate there. The model's cost plays no part.
 
         Args:
-            input_distribution: A vector, or a dict or Series by input label.
+            input_distribution: A vector, a dict or Series by input label, or a `Result`.
             tol: The gap to reach, in the model's unit.
             time_limit: The most seconds.
         """
+        if isinstance(given := input_distribution, Result):
+            input_distribution = given.input_distribution
+            if given.inputs:
+                input_distribution = dict(zip(given.inputs, input_distribution, strict=True))
         count, inputs = self.channels.shape[0], self.channels.inputs
         p = distribution(input_distribution, count, inputs, "The input distribution")
         return warn_if_short(self._solve("auto", Options(tol, time_limit=time_limit), p), tol)
@@ -175,6 +180,9 @@ def capacity(
     """
     model = Model(channels, cost, unit)
     method = solve_options.pop("method", "auto")
+    known = [field.name for field in fields(Options)]
+    for name in solve_options.keys() - known:
+        raise InputError(f"Unknown option {name!r}; the options are method, {', '.join(known)}.")
     options = Options(**solve_options)
     return warn_if_short(model._solve(method, options), options.tol)
 

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from numbers import Integral
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from .arrays import Array, number
 from .errors import InputError
 
@@ -81,12 +83,14 @@ class Options:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "tol", _positive(self.tol, "tol"))
-        if self.time_limit is not None and self.time_limit != float("inf"):
+        if self.time_limit is not None and not np.array_equal(self.time_limit, np.inf):
             object.__setattr__(self, "time_limit", number(self.time_limit, "time_limit", least=0))
         if self.max_iter is not None and not (
             isinstance(self.max_iter, Integral) and self.max_iter >= 0
         ):
             raise InputError(f"max_iter is {self.max_iter!r}; it must be an integer, at least 0.")
+        if not isinstance(self.progress, bool | np.bool_ | None):
+            raise InputError(f"progress is {self.progress!r}; use True, False or None.")
         if self.callback is not None and not callable(self.callback):
             raise InputError("The callback must be a function that takes one Progress.")
         if self.solver is not None and not isinstance(self.solver, str):

@@ -14,7 +14,10 @@ from .arrays import Array
 from .channel import Channel
 from .frozen import freeze
 from .labels import Labels
+from .limits import require_memory
 from .tables import Table, bound_text, distribution_table
+
+_BYTES_PER_LISTED_NUMBER = 40  # the array's entry, a Python float and the pointer to it
 
 
 class Step(NamedTuple):
@@ -186,6 +189,12 @@ class Interrupted(KeyboardInterrupt):
 def plain(value: Any) -> Any:
     """A value in the types that JSON has. Infinities and NaN become None."""
     if isinstance(value, Channel | np.ndarray):
+        size = math.prod(value.shape)
+        require_memory(
+            _BYTES_PER_LISTED_NUMBER * float(size),
+            f"A list of these {size:,} numbers",
+            "Read the result's attributes instead, which keep a sparse channel sparse.",
+        )
         return np.asarray(value).tolist()
     if isinstance(value, Attempt):
         value = value._asdict() | {"settings": dict(value.settings)}

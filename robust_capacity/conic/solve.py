@@ -14,6 +14,7 @@ from ..sets.solving import CAUTIOUS, clarabel_tolerances, run_solver
 from .dual import Dual
 from .primal import Primal
 
+_DEFAULTS = ("CLARABEL", "SCS")
 _CLARABEL_RETRIES: tuple[dict[str, Any], ...] = (
     CAUTIOUS,
     {"max_step_fraction": 0.9, "min_switch_step_length": 1e-2, "equilibrate_enable": False},
@@ -86,14 +87,16 @@ def _has_exponential_cones(name: str) -> bool:
 
 def _attempts(named: str | None, tol: float, cones: int) -> Iterator[tuple[str, dict[str, Any]]]:
     """Solvers and settings in the order to try them. A named solver is never swapped."""
-    solvers = [checked_solver(named)] if named else ["CLARABEL", "SCS"]
+    present = [name for name in _DEFAULTS if name in _installed()]
+    solvers = present if present and not named else [checked_solver(named or _DEFAULTS[0])]
     # The certified gap sums errors over all the cones, so a solver must aim well below it.
     aim = min(max(tol / 1e3, 1e-13), 1e-8)
     for solver in solvers:
         if solver == "CLARABEL":
-            yield solver, clarabel_tolerances(aim)
+            limit = {"max_iter": 200}
+            yield solver, clarabel_tolerances(aim) | limit
             for changes in _CLARABEL_RETRIES:
-                yield solver, clarabel_tolerances(max(aim / 100, 1e-14)) | changes
+                yield solver, clarabel_tolerances(max(aim / 100, 1e-14)) | limit | changes
         elif solver == "SCS":
             most = 100_000 if named else int(min(100_000, max(_SCS_WORK / cones, 500)))
             for eps, changes in (
@@ -111,7 +114,10 @@ def _within_limits(solver: str, settings: dict[str, Any], run: Run) -> dict[str,
     iterations, seconds = _LIMITS.get(solver, (None, None))
     settings = dict(settings)
     if iterations and run.options.max_iter is not None:
-        settings[iterations] = min(int(run.options.max_iter) - run.iterations, 2**31 - 1)
+        left = min(int(run.options.max_iter) - run.iterations, 2**31 - 1)
+        # A generous limit must not let one stuck attempt use up the turns of the others.
+        own = left if solver == "SCS" and run.options.solver else settings[iterations]
+        settings[iterations] = min(left, own)
     if seconds and math.isfinite(run.seconds_left):
         settings[seconds] = max(run.seconds_left, 1e-3)  # to SCS, zero means no limit
     return settings
