@@ -250,3 +250,14 @@ def test_a_missing_file_and_a_folder(tmp_path):
         with pytest.raises(rc.InputError, match="cannot be read") as caught:
             rc.read_table(path)
         assert str(path) in str(caught.value)
+
+
+@pytest.mark.parametrize("mark", [".", ","])
+def test_an_exponent_settles_the_decimal_mark(mark):
+    assert_array_equal(read(f"1{mark}250E+03;20\n7;900").values, [[1250, 20], [7, 900]])
+
+
+def test_a_stray_byte_in_utf8_does_not_split_a_label():
+    trials = "sent,got\nété,x\nété,y\n".encode() + "ét".encode() + b"\xe9,x\n"
+    with pytest.raises(rc.InputError, match=r"line 4 has a byte .*0xE9.*--encoding"):
+        read(trials, input="sent", output="got")

@@ -14,8 +14,10 @@ from .options import TRIAL_FLAGS, flag
 
 
 def _number_pattern(decimal: str, group: str) -> re.Pattern[str]:
-    whole = rf"(?:[1-9]\d{{0,2}}(?:[{group} ']\d{{3}})+|\d+)"
-    digits = rf"[-+]?(?:{whole}(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][-+]?\d+)?"
+    # Nobody groups thousands before an exponent, so 1.250E+03 has only one reading.
+    grouped = rf"[1-9]\d{{0,2}}(?:[{group} ']\d{{3}})+(?:[{decimal}]\d*)?"
+    plain = rf"(?:\d+(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][-+]?\d+)?"
+    digits = rf"[-+]?(?:{grouped}|{plain})"
     return re.compile(rf"({digits}) ?(?:(%)|/ ?({digits}))?", re.ASCII)
 
 

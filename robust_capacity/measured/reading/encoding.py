@@ -25,6 +25,7 @@ def to_utf8(data: bytes, encoding: str | None, notes: list[str]) -> bytes:
             data.decode()
         except UnicodeDecodeError as error:
             _require_text(data)
+            _require_one_encoding(data, error.start)
             encoding = _code_page(data[max(0, error.start - 100) :][:_SAMPLE])
             notes.append(
                 f"The text is not UTF-8 and was read as {encoding}. "
@@ -52,6 +53,19 @@ def _marked(data: bytes) -> str | None:
     if max(even, odd) > len(start) / 4 > 10 * min(even, odd):
         return "utf-16-le" if odd > even else "utf-16-be"
     return None
+
+
+def _require_one_encoding(data: bytes, fault: int) -> None:
+    """Refuse UTF-8 with a stray byte: a code page would spell one label in two ways."""
+    text = data[max(0, fault - _SAMPLE) : fault + _SAMPLE].decode(errors="replace")
+    bad = text.count("\ufffd")
+    good = len(text) - len(text.encode("ascii", errors="ignore")) - bad
+    if good > 2 * bad:  # text in a code page is valid UTF-8 only here and there
+        line = 1 + max(data.count(end, 0, fault) for end in (b"\n", b"\r"))
+        raise InputError(
+            f"It is UTF-8 text, but line {line} has a byte that is not (0x{data[fault]:02X}). "
+            f"Retype that character, or name the encoding with {flag('encoding', ...)}."
+        )
 
 
 def _code_page(sample: bytes) -> str:

@@ -38,7 +38,7 @@ def _decode(text: str) -> Any:
     except json.JSONDecodeError as error:
         if error.msg != "Extra data":
             raise
-    return decode("[" + ",\n".join(filter(str.strip, text.split("\n"))) + "]")
+    return decode("[" + ",\n".join(filter(str.strip, re.split(r"\r\n?|\n", text))) + "]")
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
