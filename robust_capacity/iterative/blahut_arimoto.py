@@ -18,7 +18,7 @@ def blahut_arimoto(run: Run) -> None:
     known = members[0]._parametric() if len(members) == 1 else None
     if known is None or known._family.size:
         raise NotApplicableError(
-            "Blahut-Arimoto needs a known channel; for a set, use 'newton', 'mirror-prox' or 'auto'."
+            "Blahut-Arimoto needs a known channel; for a set, use 'auto' or another method."
         )
     most = run.options.max_iter or MOST_ITERATIONS
     p, due = affordable.tilt(first_input(run))[0], 0

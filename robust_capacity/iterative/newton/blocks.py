@@ -1,7 +1,7 @@
 """Each convex set's share of the optimality conditions, on the working set of inputs."""
 
 from abc import ABC, abstractmethod
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -19,7 +19,7 @@ class Values(NamedTuple):
     residual: Array  # the conditions on the block's own unknowns, without their bounds
     shortfall: float  # about how far p . divergences is above its minimum
     guess: Guess
-    detail: object
+    detail: Any
 
 
 class Derivatives(NamedTuple):
@@ -49,6 +49,7 @@ class Block(ABC):
 
     def restore(self, own: Array, slacks: Array) -> None:
         """Bring a point that a straight step took out of a curved region back, in place."""
+        return
 
 
 class ParametricBlock(Block):
@@ -95,6 +96,7 @@ class ParametricBlock(Block):
 
     def derivatives(self, p: Array, own: Array, values: Values) -> Derivatives:
         scan, x, basis = values.detail, values.guess.parameters, self.chart.basis
+        assert x is not None
         scale = 1 / np.sqrt(scan.output)
         root = _scaled_columns(self.family.matrix(x), scale)
         coupling, jacobian = np.zeros((len(p), len(own))), np.zeros((len(own), len(own)))

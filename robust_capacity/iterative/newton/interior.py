@@ -1,16 +1,33 @@
 """Predictor-corrector steps on the optimality conditions, staying inside the bounds."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ...arrays import Array
 from .conditions import Conditions, Evaluation
 
+NEWCOMER_MASS = 0.5  # of an input that joins, as a share of the average or of its advantage
+BACKING_OFF = 0.1  # the complementarity that others regain then, as a share of a newcomer's
+
+
+class Pace(NamedTuple):
+    """How boldly to step. There is no line search: each one tried lost more problems than it won."""
+
+    boundary_share: float  # of the way to the nearest bound
+    least_centring: float  # the share of the complementarity that a step must keep
+    gap_share: float  # complementarity that runs further ahead of the true gap jams the iterates
+
+
+BOLD = Pace(0.99, 0.0, 0.01)
+CAREFUL = Pace(0.6, 0.5, 0.2)
+
 
 class InteriorPoint:
     """A point, and a multiplier for each finite bound; lower bounds are listed first."""
 
-    def __init__(self, conditions: Conditions, point: Array, tol: float, warm: bool) -> None:
-        self.conditions, self.point, self.tol = conditions, point, tol
+    def __init__(self, conditions: Conditions, point: Array, tol: float, pace: Pace) -> None:
+        self.conditions, self.point, self.tol, self.pace = conditions, point, tol, pace
         self._list_bounds()
         first = conditions.evaluate(point, 1e-3)
         gap = max(first.gap, tol)
@@ -24,8 +41,8 @@ class InteriorPoint:
         count = max(conditions.p.stop, 1)
         central = gap / count / self._distances(point)
         self.multipliers = np.maximum(self.sign * first.residual[self.index], central)
-        self.evaluation = first
-        self.caution = 0.0
+        self.evaluation: Evaluation = first
+        self.caution = 0.0  # positive after a step that gained little
 
     def _list_bounds(self) -> None:
         lower, upper = self.conditions.lower, self.conditions.upper
@@ -38,7 +55,8 @@ class InteriorPoint:
         return np.maximum(self.sign * (point[self.index] - self.bound), 1e-100)
 
     def _spread(self, values: Array) -> Array:
-        return np.bincount(self.index, values, len(self.point))
+        """From one value a bound to one an unknown."""
+        return np.bincount(self.index, values, len(self.conditions.lower))
 
     def step(self) -> None:
         conditions, evaluation, z = self.conditions, self.evaluation, self.multipliers
@@ -58,48 +76,38 @@ class InteriorPoint:
         _, closer, change = direction(np.zeros(len(z)))
         reach = min(longest(closer, change), 1)
         left = (distance + reach * closer) @ (z + reach * change) / count
-        target = max(mean * (left / mean) ** 3 if len(z) else 0, self.caution * mean)
-        # Complementarity must not run ahead of the true gap, or the iterates jam.
         target = max(
-            target, min(RISE * mean, FOLLOW * evaluation.gap / count), 0.02 * self.tol / count
+            mean * (left / mean) ** 3 if len(z) else 0,
+            mean * max(self.caution, self.pace.least_centring),
+            min(mean, self.pace.gap_share * evaluation.gap / count),
+            0.02 * self.tol / count,
         )
         move, closer, change = direction(target - reach * closer * change * (1 - self.caution))
         if longest(closer, change) < 0.7 * reach:
             move, closer, change = direction(np.full(len(z), max(target, 0.2 * mean)))
-        length = min(1, (KEEP - 0.3 * self.caution) * longest(closer, change))
-        before = self._merit(self.point, z, evaluation)
-        for _ in range(8):
-            point, multipliers = self.point + length * move, z + length * change
-            conditions.restore(point, self._spread(multipliers))
-            trial = conditions.evaluate(point, self._accuracy(target * count, length))
-            after = self._merit(point, multipliers, trial)
-            if after <= before * BLOW:
-                break
-            length /= 2
-        self.caution = 0.3 if after > 0.9 * before else 0.0
-        self.point, self.multipliers, self.evaluation = point, multipliers, trial
-        if DEBUG:
-            print(
-                f"n={conditions.p.stop} mu*n={mean * count:.1e} tgt={target * count:.1e} len={length:.3f} merit={after:.1e} gap={trial.gap:.1e}"
-            )
+        length = min(1, (self.pace.boundary_share - 0.3 * self.caution) * longest(closer, change))
+        before = self._merit()
+        self.point, self.multipliers = self.point + length * move, z + length * change
+        self._settle(0.1 * max(target * count, (1 - length) * evaluation.gap, 0.5 * self.tol))
+        self.caution = 0.3 if self._merit() > 0.9 * before else 0.0
 
-    def _accuracy(self, aim: float, length: float) -> float:
-        return max(0.1 * max(aim, (1 - length) * self.evaluation.gap), 0.05 * self.tol)
+    def _settle(self, accuracy: float) -> None:
+        self.conditions.restore(self.point, self._spread(self.multipliers))
+        self.evaluation = self.conditions.evaluate(self.point, accuracy)
 
-    def _merit(self, point: Array, multipliers: Array, evaluation: Evaluation) -> float:
+    def _merit(self) -> float:
         """Complementarity, plus each unmet condition times the size of its unknown."""
-        unmet = abs(evaluation.residual - self._spread(self.sign * multipliers))
-        sizes = np.minimum(
-            np.minimum(point - self.conditions.lower, self.conditions.upper - point), 1
-        )
-        return float(self._distances(point) @ multipliers + unmet @ sizes)
+        point, conditions = self.point, self.conditions
+        unmet = abs(self.evaluation.residual - self._spread(self.sign * self.multipliers))
+        sizes = np.minimum(np.minimum(point - conditions.lower, conditions.upper - point), 1)
+        return float(self._distances(point) @ self.multipliers + unmet @ sizes)
 
     def change_inputs(self, kept: Array, added: Array, violation: float) -> None:
         """Keep the masked inputs, add others, and back off the bounds by enough to let the
         new ones in."""
         conditions, count = self.conditions, self.conditions.p.stop
         rows = np.concatenate([conditions.rows[kept], added])
-        mass = min(1 / len(rows), violation) * NEW
+        mass = min(1 / len(rows), violation) * NEWCOMER_MASS
         p = np.concatenate([self.point[:count][kept], np.full(len(added), mass)])
         z = np.concatenate([self.multipliers[:count][kept], np.full(len(added), violation)])
         order = np.argsort(rows)
@@ -107,18 +115,8 @@ class InteriorPoint:
         self._list_bounds()
         point = np.concatenate([p[order], self.point[count:]])
         z = np.concatenate([z[order], self.multipliers[count:]])
-        distance, least = self._distances(point), LIFT * mass * violation
+        distance, least = self._distances(point), BACKING_OFF * mass * violation
         lifted = np.maximum(distance, np.minimum(least / z, np.sqrt(least * mass / violation)))
-        point += self._spread_over(point, self.sign * (lifted - distance))
-        self.multipliers = np.maximum(z, least / lifted)
-        self.point = point
-        conditions.restore(point, self._spread(self.multipliers))
-        self.evaluation = conditions.evaluate(point, 0.1 * violation)
-        self.caution = 0.0
-
-    def _spread_over(self, point: Array, values: Array) -> Array:
-        return np.bincount(self.index, values, len(point))
-
-
-BLOW, RISE = 1e9, 1
-FOLLOW, KEEP, NEW, LIFT, DEBUG = 0.01, 0.99, 0.5, 0.1, False
+        self.point = point + self._spread(self.sign * (lifted - distance))
+        self.multipliers, self.caution = np.maximum(z, least / lifted), 0.0
+        self._settle(0.1 * violation)

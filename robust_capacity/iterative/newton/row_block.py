@@ -57,7 +57,8 @@ class RowBlock(Block):
         self.q: Array | None = None
 
     def restrict(self, rows: Array) -> None:
-        self.rows, self.hint = rows, None
+        self.rows = rows
+        self.hint: Array | None = None
         self.forecast: tuple[Array, Array, Array] | None = None
 
     def _state(self, p: Array, q: Array, barrier: float) -> _State:
