@@ -18,6 +18,7 @@ from ..result import Interrupted, Result
 from ..sets.interval import Interval
 from .ceiling import ceiling
 from .confidence import confidence_set
+from .reading.totals import is_total
 from .report import Estimate
 from .sizes import require_cells
 from .table import Table, describe_entry, fractional
@@ -36,8 +37,9 @@ def estimate(
 ) -> Estimate:
     """An interval that holds the true capacity with at least the given probability.
 
-    The guarantee is exact at every sample size, provided that trials are independent given
-    their inputs, and that the inputs and the number of trials did not depend on the outputs.
+    The guarantee holds at every sample size, provided that the channel did not change, trials
+    are independent given their inputs, the inputs and the number of trials did not depend on
+    the outputs, and every possible output has a column.
 
     Args:
         counts: How often each input (row) gave each output (column): an array-like, a
@@ -107,6 +109,11 @@ def _upper_end(channels: Interval, seen: Array, tol: float, deadline: float) -> 
 
 
 def _checked_confidence(confidence: Any) -> float:
+    if isinstance(confidence, list | tuple) or getattr(confidence, "shape", None):
+        raise InputError(
+            "The second argument is the confidence, one number. For paired samples, "
+            "call estimate(count_pairs(inputs, outputs))."
+        )
     level = number(confidence, "The confidence")
     if not 0 < level < 1:
         hint = f", such as {level / 100:g} for {level:g} %" if 1 < level < 100 else ""
@@ -124,6 +131,8 @@ def _checked_counts(counts: Any) -> Table:
             f"{describe_entry(table, broken)}, not a whole count. A confidence interval needs the "
             "numbers of trials; for probabilities, use capacity() or the solve command."
         )
+    if table is not counts:  # a Table has been through the reader, or is the caller's own word
+        _require_no_margins(table)
     totals = table.values.sum(axis=1)
     if not 0.5 < totals.max() <= MOST_TRIALS:
         raise InputError(
@@ -131,6 +140,17 @@ def _checked_counts(counts: Any) -> Table:
             "Check that these are counts."
         )
     return Table(np.round(table.values), table.inputs, table.outputs, table.notes)
+
+
+def _require_no_margins(table: Table) -> None:
+    """Refuse the totals of `pandas.crosstab(margins=True)`, which would count every trial twice."""
+    sides = ("row", table.inputs, table.values), ("column", table.outputs, table.values.T)
+    for axis, labels, lines in sides:
+        if labels and is_total(str(labels[-1])) and (lines[:-1].sum(axis=0) == lines[-1]).all():
+            raise InputError(
+                f"The last {axis}, {labels[-1]!r}, is the sum of the others. Drop it, "
+                "or pass Table(counts) if it is data."
+            )
 
 
 def _unobserved_note(seen: Array, inputs: Labels) -> list[str]:

@@ -15,6 +15,10 @@ from .sizes import MAX_LABELS, require_cells
 from .table import Table
 
 _CHUNK = 2**16  # samples between checks of the number of labels
+_OUTPUTS_SEEN = (
+    "The outputs seen were taken to be all that can occur. If others can, the confidence level "
+    "holds only once they are listed with --output-labels (output_labels=...)."
+)
 
 
 def count_pairs(
@@ -34,7 +38,8 @@ def count_pairs(
             k + 1 bins, each closed on the left), or a number of bins of about equal counts.
         input_labels: Every possible input, in the order wanted. By default the categories
             of a pandas categorical, or else the values seen, sorted.
-        output_labels: Every possible output, likewise.
+        output_labels: Every possible output, likewise. The guarantee of `estimate` needs
+            them all, so list them if a rare one may not have occurred.
 
     Examples:
         >>> table = count_pairs(["a", "a", "b", "b"], [0.1, 0.7, 0.8, 0.9], bins=[0.5])
@@ -50,14 +55,16 @@ def count_pairs(
     rows, row_labels = _encode(sent, _declared(inputs, input_labels), "input")
     notes: list[str] = []
     if bins is None:
-        columns, column_labels = _encode(received, _declared(outputs, output_labels), "output")
+        declared = _declared(outputs, output_labels)
+        columns, column_labels = _encode(received, declared, "output")
+        if declared is None:
+            notes.append(_OUTPUTS_SEEN)
     elif output_labels is not None:
         raise InputError("Bins name their own outputs; give bins or output labels, not both.")
     else:
         columns, column_labels = _bin(finite(received, "The output to bin"), bins, notes)
     shape = len(row_labels), len(column_labels)
-    what = f"A table of {shape[0]:,} inputs by {shape[1]:,} outputs"
-    require_cells(shape[0] * shape[1], what, bytes_each=24)
+    require_shape(*shape)
     counts = np.bincount(rows * shape[1] + columns, minlength=shape[0] * shape[1]).reshape(shape)
     if bins is None and (counts.sum(axis=0) == 1).sum() > max(20, len(sent) / 2):
         notes.append("Most outputs occur once. If the output is continuous, count it in bins.")
@@ -73,6 +80,12 @@ def require_labels(count: int, what: str) -> None:
             else "Check that the input and output are not swapped, or group the inputs."
         )
         raise TooLargeError(f"There are more than {MAX_LABELS:,} distinct {what}s. {remedy}")
+
+
+def require_shape(inputs: int, outputs: int) -> None:
+    """Refuse labels that would make too large a table."""
+    what = f"A table of {inputs:,} inputs by {outputs:,} outputs"
+    require_cells(inputs * outputs, what, bytes_each=24)
 
 
 def _samples(values: Any, what: str) -> Array:

@@ -190,3 +190,16 @@ def test_an_estimate_prints_pickles_and_serialises():
 def test_bad_input(counts, confidence, cause):
     with pytest.raises(rc.InputError, match=cause):
         rc.estimate(counts, confidence)
+
+
+def test_the_margins_of_a_crosstab_are_not_taken_for_symbols():
+    counts = pd.crosstab(pd.Series(list("aabb")), pd.Series(list("xyyy")), margins=True)
+    for frame, axis in ((counts, "row"), (counts.drop("All"), "column")):
+        with pytest.raises(rc.InputError, match=f"last {axis}, 'All', is the sum"):
+            rc.estimate(frame)
+    assert rc.estimate(rc.Table(counts)).inputs == ("a", "b", "All")
+
+
+def test_paired_samples_are_pointed_to_count_pairs():
+    with pytest.raises(rc.InputError, match="count_pairs"):
+        rc.estimate(pd.Series(list("aabb")), pd.Series(list("xyyy")))

@@ -147,3 +147,20 @@ def test_a_blank_output_is_an_outcome_and_is_not_dropped():
 def test_bad_trial_files(content, options, cause):
     with pytest.raises(rc.InputError, match=cause):
         read(content, **options)
+
+
+def test_json_lines_with_any_line_end():
+    for end in ("\n", "\r\n", "\r"):
+        source = io.StringIO(end.join(['{"x": "a", "y": "b"}'] * 3))
+        assert rc.read_table(source, input="x", output="y").values.tolist() == [[3]]
+
+
+def test_outputs_that_were_not_listed_qualify_the_guarantee():
+    # One experiment in three on the Z channel [[1, 0], [0.7, 0.3]] never shows its second output.
+    sent, received = list("aaabbb"), list("xxxxxx")
+    assumed = rc.estimate(rc.count_pairs(sent, received))
+    assert assumed.upper == 0
+    assert "output_labels" in assumed.notes[0]
+    listed = rc.estimate(rc.count_pairs(sent, received, output_labels=["x", "y"]))
+    assert listed.upper > np.log2(1 + 0.3 * 0.7 ** (0.7 / 0.3))
+    assert listed.notes == ()
