@@ -119,3 +119,18 @@ def test_a_memory_cap_lowers_the_limits(monkeypatch):
         rc.read_table(source)
     with refused("GiB of memory", 40):
         rc.estimate(np.ones((1000, 1000)))
+
+
+def test_trials_are_given_up_once_their_labels_make_too_large_a_table():
+    # The broken last line would be the error if the reader went on to it.
+    text = "".join(f"{n},{n}\n" for n in range(6000)) + "1,2,3,4\n"
+    for bins in (None, 5000, range(4999)):
+        with refused("5,001 inputs by 5,000 outputs", 30):
+            rc.read_table(io.StringIO(text), input=1, output=2, header=False, bins=bins)
+
+
+def test_json_records_are_judged_by_what_they_take_in_memory(monkeypatch):
+    monkeypatch.setattr(limits, "memory_limit", lambda: 2**28)
+    source = io.BytesIO(b'{"x": "a", "y": "b"}\n' * 500_000)
+    with refused("GiB of memory", 40):
+        rc.read_table(source, input="x", output="y")

@@ -19,7 +19,10 @@ def looks_like_json(data: bytes) -> bool:
 
 def load_json(data: bytes) -> Any:
     """The content of UTF-8 JSON, with every number a float."""
-    require_cells(data.count(b",") + data.count(b"["), "The file", bytes_each=100)
+    lists = data.count(b"[") + data.count(b"{")
+    cells = data.count(b",") + lists
+    # A record costs several times what a number does, and trials are mostly records.
+    require_cells(cells, "The file", bytes_each=100 + 700 * lists // max(cells, 1))
     try:
         return _decode(_FENCE.sub("", data.decode()))
     except json.JSONDecodeError as error:

@@ -64,8 +64,8 @@ def _content(source: Source) -> bytes | str:
         if not isinstance(source, str | os.PathLike):
             return _read_stream(source)
         with open(source, "rb") as stream:
-            require_bytes(os.fstat(stream.fileno()).st_size, "The file")
-            return _read_stream(stream)
+            require_bytes(size := os.fstat(stream.fileno()).st_size, "The file")
+            return _read_stream(stream, size)
     except InputError:
         raise
     except (OSError, ValueError) as error:
@@ -73,12 +73,12 @@ def _content(source: Source) -> bytes | str:
         raise InputError(f"It cannot be read ({cause}). Check the path.") from None
 
 
-def _read_stream(stream: Any) -> bytes | str:
+def _read_stream(stream: Any, expected: int = 0) -> bytes | str:
     if not hasattr(stream, "read"):
         raise InputError("Give a path or an open file. For an array or a DataFrame, use Table.")
-    # In pieces, because a pipe does not say how long it is.
+    # In pieces, because a pipe does not say how long it is. A file is one piece, never copied.
     pieces, size = [], 0
-    while piece := stream.read(MAX_FILE_BYTES // 32):
+    while piece := stream.read(max(expected - size, MAX_FILE_BYTES // 32)):
         require_bytes(size := size + len(piece), "The file")
         pieces.append(piece)
     return pieces[0][:0].join(pieces) if pieces else b""

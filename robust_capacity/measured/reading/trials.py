@@ -1,11 +1,12 @@
 """Files with one trial a line: picking two columns, and counting their pairs."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sized
 from itertools import chain, islice
 
 from ...errors import InputError
-from ..pairs import count_pairs, require_labels
+from ..pairs import count_pairs, require_labels, require_shape
+from ..sizes import MAX_LABELS
 from ..table import Table
 from .blocks import Cell, Grid, Row, label, listed, shown
 from .cells import decimal_mark, is_text, parse
@@ -34,6 +35,7 @@ def read_trials(grid: Grid, options: Options, notes: list[str]) -> Table:
     # One string for each distinct label, which also shows at once when there are too many.
     seen_inputs: dict[Cell, str] = {}
     seen_outputs: dict[Cell, str] = {"": BLANK}
+    bins = _most_bins(options.bins)
     for line, cells in trials:
         sent, received = cells[columns[0]], cells[columns[1]]
         if sent not in seen_inputs:
@@ -41,6 +43,7 @@ def read_trials(grid: Grid, options: Options, notes: list[str]) -> Table:
                 raise InputError(f"Line {line} has no input. Complete or remove that trial.")
             seen_inputs[sent] = label(sent)
             require_labels(len(seen_inputs), "input")
+            require_shape(len(seen_inputs), bins or len(seen_outputs) - 1)
         inputs.append(seen_inputs[sent])
         if options.bins is not None:
             outputs.append(received)
@@ -49,6 +52,7 @@ def read_trials(grid: Grid, options: Options, notes: list[str]) -> Table:
         if received not in seen_outputs:
             seen_outputs[received] = label(received)
             require_labels(len(seen_outputs) - 1, "output")
+            require_shape(len(seen_inputs), len(seen_outputs) - 1)
         outputs.append(seen_outputs[received])
     if not inputs:
         raise InputError("There are no trials below the header. Check that they were saved.")
@@ -64,6 +68,12 @@ def read_trials(grid: Grid, options: Options, notes: list[str]) -> Table:
         output_labels=None if options.output_labels is None else map(str, options.output_labels),
     )
     return Table(table.values, table.inputs, table.outputs, [*notes, *table.notes])
+
+
+def _most_bins(bins: object) -> int:
+    """How many outputs `bins` can make; 0 if it is absent, or left for `count_pairs` to refuse."""
+    count = len(bins) + 1 if isinstance(bins, Sized) else bins
+    return count if isinstance(count, int) and 0 < count <= MAX_LABELS else 0
 
 
 def _trials(
