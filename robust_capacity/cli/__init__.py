@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 from ..errors import InputError, MissingExtraError
 from .output import Exit, say
-from .parser import build_parser
+from .parser import parse_arguments
 
 __all__ = ["main"]
 
@@ -19,7 +19,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # labels the terminal cannot encode
     try:
-        args = build_parser().parse_args(argv)
+        args = parse_arguments(sys.argv[1:] if argv is None else argv)
     except SystemExit as stop:  # argparse has printed the help or the mistake
         return Exit.BAD_INPUT if stop.code else Exit.OK
     try:

@@ -11,7 +11,9 @@ from ..cost import Cost
 from ..errors import InputError
 from ..labels import order_like, split_labelled
 from ..measured.reading.reader import read_table
+from ..measured.reading.sources import source_name
 from . import values
+from .output import say
 
 
 def add_cost_flags(parser: ArgumentParser) -> None:
@@ -53,6 +55,8 @@ def _cost_row(text: str, channel: Channel) -> Array:
 
 def _cost_file(path: str) -> values.PerInput:
     table = read_table(path, transpose=False, totals="none")
+    for note in table.notes:
+        say("note", f"{source_name(path)}: {note}")
     if 1 not in table.shape:
         raise InputError(
             f"{path}: Costs must be one row or one column, not of shape {table.shape}."

@@ -1,8 +1,10 @@
 """The estimate command."""
 
 from argparse import Namespace
+from dataclasses import replace
 
 from ..measured.estimate import estimate
+from ..measured.reading.options import without_keywords
 from ..measured.reading.reader import read_table
 from .files import read_options
 from .output import Exit, check_plot, print_json, write_plot
@@ -19,6 +21,7 @@ def run_estimate(args: Namespace) -> int:
         time_limit=args.time_limit,
         progress=args.progress,
     )
+    found = replace(found, notes=tuple(map(without_keywords, found.notes)))
     if args.json:
         print_json(found.to_dict())
     else:

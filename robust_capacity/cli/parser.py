@@ -1,7 +1,8 @@
 """The commands and their flags."""
 
-from argparse import ArgumentParser, BooleanOptionalAction, RawDescriptionHelpFormatter
-from collections.abc import Callable
+import re
+from argparse import ArgumentParser, BooleanOptionalAction, Namespace, RawDescriptionHelpFormatter
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from .. import __version__
@@ -22,8 +23,19 @@ _OPERANDS = {"demo": "", "solve": "FILE... ", "check": "FILE... ", "estimate": "
 _METHODS = "newton, primal, dual, mirror-prox or blahut-arimoto"
 
 
-def build_parser() -> ArgumentParser:
-    """The parser of the whole command line. Each command sets `run` to its function."""
+def parse_arguments(argv: Sequence[str]) -> Namespace:
+    """The flags of a command line, with the command's function as `run`."""
+    words: list[str] = []
+    for word in argv:
+        # argparse takes the value in `--bins -1,0,1` for a flag, unless it is joined on.
+        if words and re.fullmatch(r"--[a-z-]+", words[-1]) and re.match(r"-\.?\d", word):
+            words[-1] += f"={word}"
+        else:
+            words.append(word)
+    return _build_parser().parse_args(words)
+
+
+def _build_parser() -> ArgumentParser:
     parser = ArgumentParser(
         prog="robust-capacity",
         description="Channel capacity with certified bounds, for a channel known only roughly.",

@@ -247,3 +247,20 @@ def test_the_example_files_are_what_their_script_writes(tmp_path):
     runpy.run_path(str(EXAMPLES / "simulate.py"))["main"](tmp_path)
     written = {path.name: path.read_text() for path in tmp_path.iterdir()}
     assert written == {path.name: path.read_text() for path in EXAMPLES.glob("*.csv")}
+
+
+def test_a_list_may_start_with_a_negative_number(run):
+    trials = "x,v\na,-2\na,-1\nb,0\nb,3"
+    done = run("estimate t.csv --input x --output v --bins -1.5,1 --json", t=trials)
+    assert done.json["counts"] == [[1, 1, 0], [0, 1, 1]]
+
+
+def test_notes_of_an_estimate_name_flags_and_not_keywords(run):
+    done = run("estimate t.csv --input x --output y", t="x,y\na,u\nb,v")
+    assert done.out.endswith("listed with --output-labels.\n")
+
+
+def test_a_blank_cost_is_not_taken_as_zero_in_silence(run):
+    done = run("solve q.csv --cost c.csv --budget 1", q="a,9,1\nb,1,9", c="input,cost\na,\nb,2")
+    assert done.code == 0
+    assert "c.csv: Read 1 blank cell as zero" in done.err
