@@ -2,7 +2,6 @@
 
 import argparse
 import math
-import time
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -13,7 +12,7 @@ import robust_capacity as rc
 from robust_capacity.measured.confidence import row_risk
 
 CONFIDENCE = 0.95
-COLUMNS = ["channel", "trials an input", "capacity", "plug-in", "lower", "upper"]
+COLUMNS = ["channel", "trials an input", "capacity", "plug-in", "lower", "upper", "width"]
 COLUMNS += ["capacity covered", "channel covered", "lower from balls"]
 
 
@@ -46,6 +45,13 @@ def ball_radius(trials: int, inputs: int, outputs: int) -> float:
     return level / trials
 
 
+def scores(found: rc.Estimate, truth: np.ndarray, known: rc.Result) -> list[float]:
+    """The columns from "plug-in" to "channel covered", for one experiment."""
+    covered = found.lower <= known.upper and known.lower <= found.upper
+    width = found.upper - found.lower
+    return [found.plug_in, found.lower, found.upper, width, covered, truth in found.channels]
+
+
 def counted(name: str, truth: np.ndarray, trials: int, repeats: int) -> list[str]:
     """One row of the table: means and rates over repeated experiments."""
     random, known = np.random.default_rng(1), rc.capacity(truth, tol=1e-9)
@@ -55,10 +61,7 @@ def counted(name: str, truth: np.ndarray, trials: int, repeats: int) -> list[str
         counts = random.multinomial(trials, truth)
         found = rc.estimate(counts, CONFIDENCE, tol=1e-5)
         balls = rc.capacity(rc.LikelihoodBall(counts / trials, radius), tol=1e-5)
-        covered = found.lower <= known.upper and known.lower <= found.upper
-        runs.append(
-            [found.plug_in, found.lower, found.upper, covered, truth in found.channels, balls.lower]
-        )
+        runs.append([*scores(found, truth, known), balls.lower])
     return [name, f"{trials:,}", *(f"{x:.3f}" for x in (known.capacity, *np.mean(runs, axis=0)))]
 
 
@@ -71,44 +74,28 @@ def binned(trials: int, bins: int, repeats: int) -> list[str]:
         table = rc.count_pairs(sent, random.normal(means[sent]), bins=bins)
         cuts = [float(label.strip("[>= ").split(",")[0]) for label in table.outputs[1:]]
         truth = np.diff(norm.cdf([-np.inf, *cuts, np.inf], means[:, None]))
-        found, capacity = rc.estimate(table, CONFIDENCE, tol=1e-5), rc.capacity(truth).capacity
-        covered = found.lower <= capacity <= found.upper
-        runs.append(
-            [capacity, found.plug_in, found.lower, found.upper, covered, truth in found.channels]
-        )
+        found, known = rc.estimate(table, CONFIDENCE, tol=1e-5), rc.capacity(truth, tol=1e-9)
+        runs.append([known.capacity, *scores(found, truth, known)])
     figures = (f"{x:.3f}" for x in np.mean(runs, axis=0))
     return [f"2 Gaussians, `bins={bins}`", f"{trials:,}", *figures, "-"]
-
-
-def timed(size: int) -> list[str]:
-    """Seconds for one estimate from a random square table."""
-    random = np.random.default_rng(3)
-    counts = random.multinomial(10 * size, random.dirichlet(np.full(size, 0.3), size))
-    began = time.perf_counter()
-    found = rc.estimate(counts, progress=False)
-    return [f"{size:,} x {size:,}", f"{time.perf_counter() - began:.2g}", str(found.converged)]
 
 
 def print_table(header: list[str], rows: Iterator[list[str]]) -> None:
     print("| " + " | ".join(header) + " |\n" + "|---" * len(header) + "|")
     for row in rows:
         print("| " + " | ".join(row) + " |", flush=True)
-    print()
 
 
 def main(argv: Sequence[str] | None = None) -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true", help="3 experiments a row, not 200")
-    quick = parser.parse_args(argv).quick
-    repeats = 3 if quick else 200
+    repeats = 3 if parser.parse_args(argv).quick else 200
 
     def rows() -> Iterator[list[str]]:
         yield from (counted(*case, repeats) for case in cases())
         yield from (binned(trials, bins, repeats) for trials, bins in ((30, 4), (1000, 8)))
 
     print_table(COLUMNS, rows())
-    sizes = (16, 100) if quick else (16, 100, 300, 1000)
-    print_table(["table", "seconds", "converged"], map(timed, sizes))
 
 
 if __name__ == "__main__":
