@@ -11,6 +11,7 @@ from itertools import chain
 
 from tqdm import tqdm
 
+from .markdown import markdown_table
 from .trials import REWRITINGS, SETTINGS, Trial, built_in_trials, rewritten_trials
 
 RECOMPUTED_EVERY = 16
@@ -49,7 +50,8 @@ def report(trials: list[Trial]) -> str:
         ("Budgets met only to rounding in 50 digits", {t.seed for t in trials if not t.strict}),
     ):
         notes += [f"- {what}: seeds {', '.join(map(str, sorted(seeds)))}"] if seeds else []
-    return "\n\n".join([_table(methods), _table(rewritten), "\n".join(notes)]).strip()
+    tables = [markdown_table(header, rows) for header, *rows in (methods, rewritten)]
+    return "\n\n".join([*tables, "\n".join(notes)]).strip()
 
 
 def exit_status(trials: list[Trial]) -> int:
@@ -94,11 +96,6 @@ def _counts(trials: list[Trial]) -> list[str]:
         str(sum(trial.exception is not None for trial in trials)),
         str(sum(bool(trial.faults) for trial in trials)),
     ]
-
-
-def _table(rows: list[list[str]]) -> str:
-    rule = ["---", *["---:"] * (len(rows[0]) - 1)]
-    return "\n".join(f"| {' | '.join(row)} |" for row in (rows[0], rule, *rows[1:]))
 
 
 if __name__ == "__main__":

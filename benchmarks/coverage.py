@@ -11,6 +11,8 @@ from scipy.stats import norm
 import robust_capacity as rc
 from robust_capacity.measured.confidence import row_risk
 
+from .markdown import markdown_table
+
 CONFIDENCE = 0.95
 COLUMNS = ["channel", "trials an input", "capacity", "plug-in", "lower", "upper", "width"]
 COLUMNS += ["capacity covered", "channel covered", "lower from balls"]
@@ -80,12 +82,6 @@ def binned(trials: int, bins: int, repeats: int) -> list[str]:
     return [f"2 Gaussians, `bins={bins}`", f"{trials:,}", *figures, "-"]
 
 
-def print_table(header: list[str], rows: Iterator[list[str]]) -> None:
-    print("| " + " | ".join(header) + " |\n" + "|---" * len(header) + "|")
-    for row in rows:
-        print("| " + " | ".join(row) + " |", flush=True)
-
-
 def main(argv: Sequence[str] | None = None) -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true", help="3 experiments a row, not 200")
@@ -95,7 +91,7 @@ def main(argv: Sequence[str] | None = None) -> None:
         yield from (counted(*case, repeats) for case in cases())
         yield from (binned(trials, bins, repeats) for trials, bins in ((30, 4), (1000, 8)))
 
-    print_table(COLUMNS, rows())
+    print(markdown_table(COLUMNS, rows()))
 
 
 if __name__ == "__main__":

@@ -1,0 +1,68 @@
+"""Other ways to get a capacity, each at its defaults. Each takes the arrays and returns bits."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from scipy.special import entr
+
+from .problems import KL_RADIUS, RELATIVE_WIDTH, Arrays
+
+
+def dit(arrays: Arrays) -> float:
+    from dit.algorithms import channel_capacity
+
+    return channel_capacity(arrays.nominal)[0]
+
+
+def komm(arrays: Arrays) -> float:
+    from komm import DiscreteMemorylessChannel
+
+    return DiscreteMemorylessChannel(arrays.nominal).capacity()
+
+
+def qif(arrays: Arrays) -> float:
+    import qif
+
+    return qif.measure.shannon.add_capacity(arrays.nominal)[0]
+
+
+def plain_cvxpy(arrays: Arrays) -> float:
+    """The textbook model of a known channel; for a set, (D). Both are solved by Clarabel."""
+    import cvxpy as cp
+
+    problem = _textbook(cp, arrays.nominal) if arrays.kind == "known" else _dual(cp, arrays)
+    return problem.solve("CLARABEL") / np.log(2)
+
+
+def _textbook(cp: Any, channel: np.ndarray) -> Any:
+    p = cp.Variable(len(channel), nonneg=True)
+    information = cp.sum(cp.entr(channel.T @ p)) - entr(channel).sum(axis=1) @ p
+    return cp.Problem(cp.Maximize(information), [cp.sum(p) == 1])
+
+
+def _dual(cp: Any, arrays: Arrays) -> Any:
+    kind, nominal, directions = arrays
+    if kind == "robust":
+        x = cp.Variable(len(directions), nonneg=True)
+        channel = nominal + sum(x[s] * direction for s, direction in enumerate(directions))
+        constraints = [cp.norm(x) <= 1]
+    else:
+        channel = cp.Variable(nominal.shape)
+        constraints = [cp.sum(channel, axis=1) == 1]
+        if kind == "Interval":
+            width = RELATIVE_WIDTH * nominal
+            constraints += [channel >= nominal - width, channel <= nominal + width]
+        else:
+            constraints += [cp.sum(cp.rel_entr(channel, nominal), axis=1) <= KL_RADIUS]
+    q = cp.Variable((1, nominal.shape[1]))
+    divergences = cp.sum(cp.rel_entr(channel, np.ones((len(nominal), 1)) @ q), axis=1)
+    return cp.Problem(cp.Minimize(cp.max(divergences)), [*constraints, cp.sum(q) == 1])
+
+
+PEERS: dict[str, Callable[[Arrays], float]] = {
+    "dit": dit,
+    "komm": komm,
+    "qif": qif,
+    "plain CVXPY": plain_cvxpy,
+}

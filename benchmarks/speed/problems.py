@@ -1,0 +1,78 @@
+"""The problems, as the plain arrays from which every contender starts."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+import robust_capacity as rc
+
+RELATIVE_WIDTH, KL_RADIUS = 0.2, 0.02
+LARGEST_DENSE = 2000  # beyond this the directions are handed over as sparse matrices
+
+
+class Problem(NamedTuple):
+    kind: str
+    rows: int
+    columns: int
+
+    def __str__(self) -> str:
+        return f"{self.kind} {self.rows:,} x {self.columns:,}"
+
+
+class Arrays(NamedTuple):
+    kind: str
+    nominal: np.ndarray
+    others: list[Any]  # the directions, or the other vertices of a hull
+
+    @property
+    def nbytes(self) -> int:
+        parts = [self.nominal]
+        for other in self.others:
+            parts += [other.data, other.indices] if sparse.issparse(other) else [other]
+        return sum(part.nbytes for part in parts)
+
+
+def arrays_of(problem: Problem) -> Arrays:
+    kind, rows, columns = problem
+    if kind == "Gaussian":
+        return Arrays(kind, np.array(rc.catalog.quantised_gaussian(rows, columns)), [])
+    if kind == "hull of Gaussians":
+        first, *others = (
+            np.array(rc.catalog.quantised_gaussian(rows, columns, noise=noise, span=8))
+            for noise in (0.7, 0.9, 1.1, 1.3)
+        )
+        return Arrays(kind, first, others)
+    if kind == "section 4.3":
+        channels = rc.catalog.paper_single_source(rows)
+        return Arrays(kind, np.array(channels.nominal), [channels.directions[0].toarray()])
+    # Section 4.2, drawn here so that no copy held by the package counts towards peak memory.
+    random = np.random.default_rng(0)
+    nominal = random.uniform(1, 6.7, (rows, columns))
+    nominal **= 4
+    nominal /= nominal.sum(axis=1, keepdims=True)
+    if kind != "robust":
+        return Arrays(kind, nominal, [])
+    owners = random.integers(5, size=rows)
+    return Arrays(kind, nominal, [_towards_uniform(nominal, owners == s) for s in range(5)])
+
+
+def _towards_uniform(nominal: np.ndarray, chosen: np.ndarray) -> Any:
+    moves = sparse.csr_array(0.5 * (1 / nominal.shape[1] - nominal[chosen]))
+    starts = np.r_[0, moves.indptr[np.cumsum(chosen)]].astype(moves.indices.dtype)
+    direction = sparse.csr_array((moves.data, moves.indices, starts), shape=nominal.shape)
+    return direction.toarray() if len(nominal) <= LARGEST_DENSE else direction
+
+
+def channels_of(arrays: Arrays) -> Any:
+    """The set, as this package takes it."""
+    kind, nominal, others = arrays
+    if kind == "robust":
+        return rc.Affine(nominal, others, rc.Ball(nonneg=True))
+    if kind == "section 4.3":
+        return rc.Affine(nominal, others, rc.Box())
+    if kind == "hull of Gaussians":
+        return rc.ConvexHull([nominal, *others])
+    if kind == "Interval":
+        return rc.Interval.around(nominal, relative=RELATIVE_WIDTH)
+    return rc.KLBall(nominal, KL_RADIUS) if kind == "KLBall" else nominal

@@ -1,0 +1,94 @@
+"""The ratios that the package aims for, and the peers beside it."""
+
+from collections.abc import Iterator
+
+from .bench import TIGHT, Bench
+from .measuring import LOG_PASS, Measurement
+from .peers import PEERS
+from .problems import Problem
+
+TARGET_COLUMNS = ["problem", "gap", "time", "against", "measured", "target", "met"]
+PEER_COLUMNS = ["problem", "solver", "time", "error (bits)", "peak memory (MB)"]
+_CVXPY = "plain CVXPY"
+_KNOWN_SHAPES = ((1000, 1000), (10_000, 100))
+
+
+def duration(found: Measurement) -> str:
+    if found.failure:
+        return f"over {found.seconds:g} s" if found.failure == "cut off" else found.failure
+    seconds = found.seconds
+    return f"{seconds:.3g} s" if seconds >= 0.9995 else f"{1000 * seconds:.3g} ms"
+
+
+def target_rows(bench: Bench) -> Iterator[list[str]]:
+    robust = bench.problem("robust", 200)
+    yield _faster(bench, robust, TIGHT, {_CVXPY: bench(_CVXPY, robust)}, 100)
+    for shape in _KNOWN_SHAPES:
+        known = bench.problem("known", *shape)
+        yield _faster(bench, known, TIGHT, {name: bench(name, known) for name in PEERS}, 100)
+
+    large = bench.problem("robust", 2000)
+    ours, log = bench("auto", large), bench(LOG_PASS, large)
+    passes = ours.seconds / log.seconds
+    against = f"one `numpy.log`, {duration(log)}"
+    yield _row(large, TIGHT, ours, against, f"{passes:.0f} passes", "at most 200", passes <= 200)
+
+    for kind in ("Interval", "KLBall"):
+        problem = bench.problem(kind, 200)
+        yield _faster(bench, problem, 1e-8, {_CVXPY: bench(_CVXPY, problem)}, 30)
+    for spec in (("Gaussian", 600, 400), ("hull of Gaussians", 300), ("section 4.3", 1000)):
+        rival = {f"{_CVXPY} on {robust}": bench(_CVXPY, robust)}
+        yield _faster(bench, bench.problem(*spec), 1e-8, rival, 1)
+
+    huge = bench.problem("robust", 10_000)
+    ours = bench("auto", huge, 1e-6)
+    times = ours.peak_bytes / max(ours.input_bytes, 1)
+    against = f"its input, {ours.input_bytes / 1e6:,.0f} MB"
+    yield _row(huge, 1e-6, ours, against, f"{times:.2f} x the memory", "under 3", times < 3)
+
+    problem = bench.problem("robust", 1000)
+    ours, published = (bench(name, problem, 1e-4) for name in ("mirror-prox", "published"))
+    times = published.gradients / max(ours.gradients, 1)
+    over = "" if published.gap <= 1e-4 else "over "
+    against = "as published, " + (published.failure or f"{over}{published.gradients:,} gradients")
+    measured = f"{over}{times:.0f} x fewer ({ours.gradients:,})"
+    yield _row(f"{problem}, mirror-prox", 1e-4, ours, against, measured, "10", times >= 10)
+
+
+def peer_rows(bench: Bench) -> Iterator[list[str]]:
+    known = [bench.problem("known", *shape) for shape in ((4, 4), *_KNOWN_SHAPES)]
+    for problem in dict.fromkeys([*known, bench.problem("robust", 200)]):
+        for name in ("auto", *(PEERS if problem.kind == "known" else [_CVXPY])):
+            found = bench(name, problem)
+            error = f"at most {found.gap:.0e}" if name == "auto" else None
+            figures = [error or f"{bench.error(found, problem):.0e}".replace("0e+00", "none seen")]
+            figures += [f"{found.peak_bytes / 1e6:,.0f}"]
+            yield [str(problem), name, duration(found), *(["-", "-"] if found.failure else figures)]
+
+
+def _faster(
+    bench: Bench, problem: Problem, tol: float, rivals: dict[str, Measurement], target: int
+) -> list[str]:
+    ours = bench("auto", problem, tol)
+    timed = [name for name, found in rivals.items() if found.failure in (None, "cut off")]
+    if not timed:
+        failures = ", ".join(f"{name}: {found.failure}" for name, found in rivals.items())
+        return _row(problem, tol, ours, failures, "-", str(target), False)
+    name = min(timed, key=lambda name: rivals[name].seconds)
+    times = rivals[name].seconds / ours.seconds
+    measured = f"{'over ' * bool(rivals[name].failure)}{times:,.0f} x faster"
+    against = f"{name}, {duration(rivals[name])}"
+    return _row(problem, tol, ours, against, measured, str(target), times >= target)
+
+
+def _row(
+    problem: object,
+    tol: float,
+    ours: Measurement,
+    against: str,
+    measured: str,
+    target: str,
+    met: bool,
+) -> list[str]:
+    verdict = "no: it did not converge" if not ours.gap <= tol else "yes" if met else "no"
+    return [str(problem), f"{tol:.0e}", duration(ours), against, measured, target, verdict]
