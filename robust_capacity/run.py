@@ -57,9 +57,14 @@ class Run:
         return self.certificate.lower / self.nats, self.certificate.upper / self.nats
 
     @property
-    def stop_reason(self) -> str | None:
+    def converged(self) -> bool:
+        """Bounds that cross prove nothing, however close they are."""
         lower, upper = self.bounds
-        if upper - lower <= self.options.tol:
+        return 0 <= upper - lower <= self.options.tol
+
+    @property
+    def stop_reason(self) -> str | None:
+        if self.converged:
             return "converged"
         if self.halted:
             return self.halted
@@ -108,7 +113,6 @@ class Run:
         below, above = certificate.best_lower, certificate.best_upper
         assert below is not None and above is not None
         lower, upper = self.bounds
-        converged = upper - lower <= self.options.tol
         worst = int(above.weights.argmax())
         witness = above.probes[worst].witness
         assert witness.q is not None
@@ -119,8 +123,8 @@ class Run:
             lower=lower,
             upper=upper,
             unit=self.unit,
-            converged=converged,
-            stop_reason="converged" if converged else reason,
+            converged=self.converged,
+            stop_reason="converged" if self.converged else reason,
             input_distribution=below.p.copy(),
             output_distribution=witness.q.copy(),
             parameters=_parameters(witness),

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import TINY, Array
+from ..arrays import EPS, TINY, Array
 
 
 class Cone(NamedTuple):
@@ -30,7 +30,7 @@ class Cone(NamedTuple):
         if self.kind == "power":
             first, second = (self.shape, 1 - self.shape) if dual else (1, 1)
             return cp.PowCone3D(part[0] / first, part[1] / second, part[2], self.shape)
-        places, scales = self._triangle()
+        places, scales = self.triangle()
         return cp.multiply(scales, cp.reshape(part[places.ravel()], places.shape, order="C")) >> 0
 
     def violation(self, part: Array) -> float:
@@ -48,8 +48,36 @@ class Cone(NamedTuple):
         if self.kind == "power":
             x, y = np.maximum(part[:2], 0)
             return max(abs(part[2]) - x**self.shape * y ** (1 - self.shape), -part[:2].min())
-        places, scales = self._triangle()
+        places, scales = self.triangle()
         return -np.linalg.eigvalsh(scales * part[places])[0]
+
+    def signed(self) -> Array:
+        """A mask of the rows whose sign is a linear constraint of its own."""
+        pattern = {"nonneg": [True], "exp": [False, True, True]}.get(self.kind, [False])
+        return np.tile(pattern, self.size // len(pattern))
+
+    def inward(self) -> Array:
+        """The direction in which a margin is measured; zero for linear constraints."""
+        if self.kind == "exp":
+            # Not in y or z, which are zero wherever a channel is.
+            return np.tile([-1.0, 0, 0], self.size // 3)
+        direction = np.zeros(self.size)
+        if self.kind == "psd":
+            direction[self.triangle()[0].diagonal()] = 1
+        else:
+            direction[: {"soc": 1, "power": 2}.get(self.kind, 0)] = 1
+        return direction
+
+    def holds(self, part: Array, margin: float) -> Array:
+        """For each curved cone of the run, whether `part` is inside by this margin."""
+        if self.kind in ("zero", "nonneg"):
+            return np.ones(0, dtype=bool)
+        if self.kind != "exp":
+            moved = part - (margin + 4 * EPS * abs(part).max()) * self.inward()
+            return np.array([self.violation(moved) <= 0])
+        x, (y, z) = part[0::3], np.maximum([part[1::3], part[2::3]], TINY)
+        inside = x + margin + 4 * EPS * (abs(x) + y) <= y * (np.log(z) - np.log(y))
+        return inside & ((part[2::3] > 0) | (y <= margin))
 
     def for_clarabel(self) -> list[Any]:
         """This run of rows as Clarabel's own cones."""
@@ -68,7 +96,7 @@ class Cone(NamedTuple):
         }
         return [simple[self.kind](self.size)]
 
-    def _triangle(self) -> tuple[Array, Array]:
+    def triangle(self) -> tuple[Array, Array]:
         """Where each entry of a symmetric matrix is stored, and the factor that restores it.
 
         Clarabel keeps the upper triangle by columns, off the diagonal times the root of two.

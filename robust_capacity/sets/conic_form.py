@@ -111,11 +111,11 @@ class ConicForm(NamedTuple):
         """At least how far b - A v is from the cones, in the largest entry."""
         if not np.isfinite(point).all():
             return np.inf
-        parts = self._split(self.offset - self.matrix @ point)
+        parts = self.split(self.offset - self.matrix @ point)
         with np.errstate(all="ignore"):
             return float(max(0.0, *(cone.violation(part) for part, cone in parts)))
 
-    def _split(self, vector: Any) -> list[tuple[Any, Cone]]:
+    def split(self, vector: Any) -> list[tuple[Any, Cone]]:
         ends = np.cumsum([cone.size for cone in self.cones])
         return [(vector[end - c.size : end], c) for c, end in zip(self.cones, ends, strict=True)]
 
@@ -127,7 +127,7 @@ class ConicForm(NamedTuple):
 
     def membership(self, vector: Any, dual: bool = False) -> list[Any]:
         """CVXPY constraints that put a vector in the cones, or in their duals."""
-        parts = [cone.constraint(part, dual) for part, cone in self._split(vector)]
+        parts = [cone.constraint(part, dual) for part, cone in self.split(vector)]
         return [constraint for constraint in parts if constraint is not None]
 
     def minimize(self, costs: Array) -> Solution:

@@ -15,9 +15,9 @@ from ..limits import require_conic_memory
 from .base import ConvexSet, Description, Guess, Support
 from .conic_form import ConicForm
 from .hull import matched
+from .interior import ACCURACY, Interior, too_thin
 from .parametric import as_set
-
-ACCURACY = 1e-10  # how well a conic solve must meet the constraints to be believed
+from .reshaping import conditioned, without_empty_logarithms
 
 
 class _EmptyError(InputError):
@@ -28,7 +28,8 @@ class Custom(ConvexSet):
     """The channels that meet some CVXPY constraints.
 
     Only "primal" and "dual" apply. The set has no kernels of its own, so its bounds rest on
-    further conic solves, and are widened by 1e-9 nats for that. `nominal` is a point inside it.
+    further conic solves, and are widened by at least 1e-9 nats for that. `nominal` is a point
+    inside it.
 
     Args:
         shape: The numbers of inputs and outputs.
@@ -54,12 +55,14 @@ class Custom(ConvexSet):
         require_conic_memory(rows * columns, "This Custom set")
         labels = checked_labels(inputs, rows, "input"), checked_labels(outputs, columns, "output")
         form, self._places = _compile((rows, columns), constraints)
-        centre, self._live = _explore(form, self._places)
+        centre, self._live = _explore(conditioned(form), self._places)
         dead = self._places[~self._live]
         if dead.size:
             form = form.extended(_picker(dead, form), np.zeros(dead.size), "zero")
-        self._form = form
-        super().__init__(adopt(self._stochastic(centre, (rows, columns)), *labels))
+        self._form = conditioned(form)
+        self._interior = Interior(form, self._places, self._live.reshape(rows, columns), centre)
+        nominal = self._interior.centre[self._places].reshape(rows, columns)
+        super().__init__(adopt(nominal, *labels))
 
     def live_entries(self) -> Array:
         return self._live.reshape(self.shape)
@@ -83,34 +86,37 @@ class Custom(ConvexSet):
 
     def minimize_linear(self, costs: Array) -> tuple[float, Array]:
         bound, point = _least(self._form, self._places, costs)
-        return bound, self._stochastic(point, self.shape)
+        return bound, self._interior.channel(point)
 
-    def _stochastic(self, entries: Array, shape: tuple[int, int]) -> Array:
-        matrix = (np.maximum(entries, 0) * self._live).reshape(shape)
-        return matrix / np.maximum(matrix.sum(axis=1, keepdims=True), 1e-200)
+    def _nearest(self, form: ConicForm, matrix: Array) -> Array:
+        """Clarabel's lifted point nearest in the largest entry's difference.
 
-    def _nearest(self, matrix: Array) -> tuple[Array, float]:
-        """The member nearest in the largest entry's difference, and how far outside it may be."""
-        picked, ones = _picker(self._places, self._form), np.ones((matrix.size, 1))
+        An empty row is one that the method had no use for, and must not set the distance.
+        """
+        given = np.repeat(matrix.any(axis=1), self.shape[1])
+        picked, entries = _picker(self._places[given], form), matrix.ravel()[given]
+        ones = np.ones((len(entries), 1))
         rows = sparse.vstack([sparse.hstack([sign * picked, -ones]) for sign in (1, -1)])
-        form = self._form.extended(rows, np.r_[matrix.ravel(), -matrix.ravel()], "nonneg")
-        solution = form.minimize(np.r_[np.zeros(picked.shape[1]), 1])
-        outside = min(solution.residual, self._form.violation(solution.point[:-1]))
-        if not outside <= 1e-4:
-            return self.nominal.matrix, 0.0
-        return self._stochastic(solution.point[self._places], self.shape), outside
+        form = form.extended(rows, np.r_[entries, -entries], "nonneg")
+        return form.minimize(np.r_[np.zeros(picked.shape[1]), 1]).point[:-1]
+
+    def _member(self, matrix: Array) -> Array:
+        """A channel near `matrix` that is checked to be in the set."""
+        return self._interior.member(self._nearest(conditioned(self._interior.form), matrix))
 
     def _contains(self, matrix: Matrix, tol: float) -> bool:
-        nearest, outside = self._nearest(dense(matrix))
-        return bool(abs(nearest - dense(matrix)).max() + outside <= tol + ACCURACY)
+        matrix = dense(matrix)
+        # Checked members keep off a curved edge, so they alone would miss channels on it.
+        point = self._nearest(self._form, matrix)
+        distance = abs(point[self._places] - matrix.ravel()).max() + self._form.violation(point)
+        within = tol + ACCURACY
+        return bool(distance <= within or abs(self._member(matrix) - matrix).max() <= within)
 
     def _feasible(self, guess: Guess) -> Guess:
-        if guess.matrix is None or not np.isfinite(guess.matrix).all():
+        matrix = guess.matrix
+        if matrix is None or not np.isfinite(matrix).all() or not matrix.max() > 0:
             return Guess(guess.q, matrix=self.nominal.matrix)
-        nearest, outside = self._nearest(np.clip(guess.matrix, 0, 1))
-        # A point that is less surely feasible is drawn towards the middle of the set.
-        share = 1e3 * outside if outside > ACCURACY else 0
-        return Guess(guess.q, matrix=(1 - share) * nearest + share * self.nominal.matrix)
+        return Guess(guess.q, matrix=self._member(np.clip(matrix, 0, 1)))
 
     def _matrix(self, witness: Guess) -> Matrix:
         return witness.matrix
@@ -119,7 +125,8 @@ class Custom(ConvexSet):
         return super()._conic_size() + len(self._form.offset) // 3
 
     def _uncertainty_in_bounds(self) -> float:
-        return 10 * ACCURACY
+        # What a linear constraint is missed by meets logarithms of at most this size.
+        return max(10 * ACCURACY, 100 * self._interior.tolerance)
 
 
 def intersect(left: Any, right: Any) -> Custom:
@@ -178,7 +185,7 @@ def _compile(shape: tuple[int, int], constraints: Callable[[Any], Any]) -> tuple
     form, places = ConicForm.compile(matrix, [matrix >= 0, cp.sum(matrix, axis=1) == 1, *given])
     if not (np.isfinite(form.matrix.data).all() and np.isfinite(form.offset).all()):
         raise InputError("The constraints hold a NaN or an infinity; use finite numbers.")
-    return form.rescaled(places), places
+    return without_empty_logarithms(form.rescaled(places)), places
 
 
 def _picker(places: Array, form: ConicForm) -> Any:
@@ -198,17 +205,13 @@ def _least(form: ConicForm, places: Array, costs: Array) -> tuple[float, Array]:
 
 
 def _explore(form: ConicForm, places: Array) -> tuple[Array, Array]:
-    """A point inside the set, and which entries can be positive."""
+    """A lifted point of the set as Clarabel finds it, and which entries can be positive."""
     solution = form.minimize(np.zeros(form.matrix.shape[1]))
     if solution.infeasible:
         raise _EmptyError("The set is empty: no channel meets all its constraints. Loosen them.")
     if not solution.residual <= 100 * ACCURACY:
-        raise InputError(
-            "The set is empty, or too thin for Clarabel to find a channel in it. "
-            "Loosen or rescale its constraints."
-        )
-    centre = solution.point[places]
-    live = centre > 1e-6
+        raise too_thin()
+    live = solution.point[places] > 1e-6
     while not live.all():
         costs = np.zeros(form.matrix.shape[1])
         costs[places[~live]] = -1
@@ -216,4 +219,4 @@ def _explore(form: ConicForm, places: Array) -> tuple[Array, Array]:
         if not point[~live].max() > ACCURACY / 10:
             break
         live = live | (point > max(ACCURACY / 10, point[~live].max() / 1e3))
-    return centre, live
+    return solution.point, live

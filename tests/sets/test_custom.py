@@ -6,6 +6,7 @@ import cvxpy as cp
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.linalg import circulant
 
 import robust_capacity as rc
 from robust_capacity.sets.cones import Cone
@@ -28,6 +29,60 @@ def test_constraints_in_any_units(constraints, unit):
     assert [[0.8, 0.2], [0.2, 0.8]] not in channels
     for method in ("primal", "dual"):
         assert brackets(rc.capacity(channels, method=method), 1 - h(0.1))
+
+
+Z = np.array([[1, 0], [0.5, 0.5]])
+# Each leaves only Z, through curved cones that have no interior.
+PINNED = {
+    "norm": lambda Q: [cp.norm(Q - Z, axis=1) <= 0],
+    "squares": lambda Q: [cp.sum_squares(Q - Z) <= 0],
+    "entropy": lambda Q: [cp.sum(cp.rel_entr(Q, Z)) <= 0],
+    "singular value": lambda Q: [cp.sigma_max(Q - Z) <= 0],
+    "power": lambda Q: [Q[0] == Z[0], cp.PowCone3D(Q[0, 1], Q[0, 0], Q[1, 0] - 0.5, 0.3)],
+}
+
+
+@pytest.mark.parametrize("constraints", PINNED.values(), ids=PINNED)
+def test_curved_constraints_with_no_room_give_their_one_channel(constraints):
+    result = rc.capacity(rc.Custom((2, 2), constraints), tol=1e-3)
+    assert result.lower <= np.log2(1.25) <= result.upper <= result.lower + 1e-3
+    assert np.allclose(result.worst_channel, Z, rtol=0, atol=1e-11)
+
+
+@pytest.mark.parametrize("method", ["primal", "dual"])
+def test_a_row_with_no_room_leaves_the_others_free(method):
+    centre, radii = np.array([[1, 0], [0.25, 0.75]]), np.array([0, 0.25 * np.sqrt(2)])
+    channels = rc.Custom((2, 2), lambda Q: [cp.norm(Q - centre, axis=1) <= radii])
+    assert brackets(rc.capacity(channels, method=method), np.log2(1.25))
+
+
+@pytest.mark.parametrize("method", ["primal", "dual"])
+def test_a_matrix_inequality_with_a_kernel(method):
+    """The second eigenvalue of a binary symmetric channel is one less twice its crossover."""
+    channels = rc.Custom((2, 2), lambda Q: [Q == Q.T, Q - 0.5 >> 0.8 * (np.eye(2) - 0.5)])
+    assert brackets(rc.capacity(channels, method=method), 1 - h(0.1))
+
+
+@pytest.mark.parametrize("least", [0, 1e-300, 1e-30, 1e-9])
+@pytest.mark.parametrize("method", ["primal", "dual"])
+def test_a_divergence_from_zeros_and_tiny_entries(method, least):
+    centre = circulant([0.8, 0.2 - least, least])
+    channels = rc.Custom((3, 3), lambda Q: [cp.sum(cp.rel_entr(Q, centre), axis=1) <= 0.02])
+    truth = rc.closed_forms.kl_symmetric(centre[0], 0.02)
+    assert brackets(rc.capacity(channels, method=method), truth)
+
+
+def test_balls_that_only_touch_are_refused():
+    centres = np.array([[[0.9, 0.1], [0.2, 0.8]], [[0.7, 0.3], [0.4, 0.6]]])
+    with pytest.raises(rc.InputError, match=r"too thin.*write with =="):
+        rc.Custom((2, 2), lambda Q: [cp.norm(Q - each, "fro") <= 0.2 for each in centres])
+
+
+@pytest.mark.parametrize("method", ["primal", "dual"])
+def test_an_input_that_the_budget_forbids_does_not_spoil_the_worst_channel(method):
+    nominal = np.array([[1, 0], [0, 1], [0.5, 0.5]])
+    channels = rc.Custom((3, 2), lambda Q: [cp.abs(Q - nominal) <= 0.1])
+    assert brackets(rc.capacity(channels, rc.Cost([0, 0, 1], 0), method=method), 1 - h(0.1))
 
 
 @pytest.mark.parametrize("exponents", [[0.5, 0.5], [0.2, 0.3, 0.5], [0.1, 0.4, 0.3, 0.2]])
@@ -80,7 +135,7 @@ def test_no_constraints_leave_no_capacity_and_equalities_leave_one_channel():
 
 @pytest.mark.parametrize("method", ["mirror-prox", "newton"])
 def test_iterative_methods_say_that_they_do_not_apply(method):
-    with pytest.raises(rc.NotApplicableError, match="does not apply to Custom.*'primal', 'dual'"):
+    with pytest.raises(rc.NotApplicableError, match=r"does not apply to Custom.*'primal', 'dual'"):
         rc.capacity(rc.TVBall(np.eye(2), 0.1) & rc.TVBall(np.eye(2), 0.2), method=method)
 
 
