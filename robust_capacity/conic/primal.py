@@ -101,5 +101,5 @@ class _Block:
         scores = np.minimum(
             self.exponent.value / mass, np.log(positive(self.posterior.value) / mass)
         )
-        x = self.support.parameters() / weight if self.support.parameters else None
+        x = self.support.parameters(weight) if self.support.parameters else None
         return Guess(q / q.sum(), x, matrix, entries.filled(scores, -np.inf))

@@ -47,7 +47,7 @@ class Affine(ParametricSet):
         region._check(len(matrices))
         if not matrices:
             super().__init__(channel, channel.matrix, FixedFamily(channel.matrix), Box())
-            self._overshoot = 0.0
+            self._entry_errors = 0.0
             return
         scales = _balancing_scales(matrices, channel, region, _row_scale(nominal, channel))
         family = compact_family(channel.matrix, matrices, scales)
@@ -59,7 +59,8 @@ class Affine(ParametricSet):
                 f"(down to {lowest:.6g}). Shrink the region or the directions."
             )
         super().__init__(channel, channel.matrix, family, region)
-        self._overshoot = max(-lowest - 4 * EPS, 0.0)
+        cut_off = self.shape[1] * max(-lowest - 4 * EPS, 0.0)
+        self._entry_errors = cut_off + _cancellation(matrices, region)
 
     @property
     def directions(self) -> list[Any]:
@@ -70,8 +71,8 @@ class Affine(ParametricSet):
         ]
 
     def _uncertainty_in_bounds(self) -> float:
-        # What is cut off below zero meets logarithms of at most this size.
-        return 100 * self.shape[1] * self._overshoot
+        # The errors in a row's entries meet logarithms of at most this size.
+        return 100 * self._entry_errors
 
     def __repr__(self) -> str:
         rows, columns = self.shape
@@ -125,6 +126,16 @@ def _unstack(stacked: Any, shape: tuple[int, int]) -> list[Any]:
     require_direction_memory(stacked.shape[0], shape, "The directions")
     flat = sparse.csr_array(stacked.reshape((stacked.shape[0], shape[0] * shape[1])))
     return [flat[[s]].reshape(shape) for s in range(flat.shape[0])]
+
+
+def _cancellation(matrices: list[Matrix], region: Region) -> float:
+    """The rounding in a row of Q(x), beyond what the certificate allows for any channel.
+
+    Directions can be large and cancel only in a region that is far from zero.
+    """
+    origin, ones = abs(region._standard(len(matrices))[0]), np.ones(matrices[0].shape[1])
+    terms = sum(origin[s] * (abs(matrices[s]) @ ones) for s in np.flatnonzero(origin))
+    return EPS * max(float(np.max(terms)) - 4, 0.0)
 
 
 def _row_scale(given: Any, channel: Channel) -> Array:

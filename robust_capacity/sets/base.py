@@ -25,7 +25,7 @@ class Description(NamedTuple):
     Attributes:
         matrix: The channel, as an expression.
         constraints: They include that its rows are distributions.
-        parameters: The variable x, for a set that has parameters.
+        parameters: The expression x, for a set that has parameters.
     """
 
     matrix: Any
@@ -39,12 +39,13 @@ class Support(NamedTuple):
     Attributes:
         value: A convex CVXPY expression.
         constraints: Constraints on any variables that the set introduced.
-        parameters: For a set that has parameters, reads the maximising x after a solve.
+        parameters: For a set that has parameters, reads the maximising x after a solve, given
+            the weight of `value` in the objective.
     """
 
     value: Any
     constraints: list[Any]
-    parameters: Callable[[], Array] | None = None
+    parameters: Callable[[float], Array] | None = None
 
 
 class Guess(NamedTuple):
@@ -97,8 +98,9 @@ class UncertaintySet(Frozen, ABC):
     def __rand__(self, other: Any) -> ConvexSet:
         return self & other
 
-    # Makes `array & set` reach __rand__ instead of being broadcast.
+    # These make `array & set` and `dataframe & set` reach __rand__ instead of being broadcast.
     __array_ufunc__ = None
+    __pandas_priority__ = 5000
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}({self.shape[0]} x {self.shape[1]})"

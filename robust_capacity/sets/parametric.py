@@ -34,22 +34,33 @@ class ParametricSet(ConvexSet):
         base = scale * cp.Constant(dense(self._base))
         if not self._family.size:
             return Description(base, [])
-        x = cp.Variable(self._family.size, name="x")
-        moved = cp.reshape(self._family.linear_map() @ x, self.shape, order="C")
-        return Description(base + moved, self.region._constraints(x, scale), x)
+        origin, units, region = self.region._standard(self._family.size)
+        x = u = cp.Variable(self._family.size, name="x")
+        moves = self._family.linear_map()
+        if origin.any() or (units != 1).any():
+            x = scale * origin + cp.multiply(units, u)
+            base = scale * cp.Constant(dense(self._base) + (moves @ origin).reshape(self.shape))
+        moved = cp.reshape(moves @ sparse.diags_array(units) @ u, self.shape, order="C")
+        return Description(base + moved, region._constraints(u, scale), x)
 
     def support_function(self, values: Any) -> Support:
         import cvxpy as cp
 
         flat = cp.vec(values, order="C")
-        at_base = dense(self._base).ravel() @ flat
+        base = dense(self._base).ravel()
         if not self._family.size:
-            return Support(at_base, [])
-        # The multiplier of this definition is the maximising x.
+            return Support(base @ flat, [])
+        origin, units, region = self.region._standard(self._family.size)
+        moves = self._family.linear_map()
+        # The multiplier of this definition is the maximising u, times the weight of this set.
         along = cp.Variable(self._family.size, name="along")
-        definition = self._family.linear_map().T @ flat - along == 0
-        value = at_base + self.region._support(along)
-        return Support(value, [definition], lambda: np.reshape(definition.dual_value, -1))
+        definition = (moves @ sparse.diags_array(units)).T @ flat - along == 0
+        value = (base + moves @ origin) @ flat + region._support(along)
+
+        def parameters(weight: float) -> Array:
+            return origin + units * np.reshape(definition.dual_value, -1) / weight
+
+        return Support(value, [definition], parameters)
 
     def minimize_linear(self, costs: Array) -> tuple[float, Array]:
         x = self.region._minimizer(self._family.linear_map().T @ costs.ravel())
@@ -95,34 +106,48 @@ class ParametricSet(ConvexSet):
         return Probe(Guess(q, x), divergences, float(guarantee))
 
     def _contains(self, matrix: Matrix, tol: float) -> bool:
-        def matches(x: Array) -> bool:
-            return bool(abs(self._family.matrix(self.region._project(x)) - matrix).max() <= tol)
+        origin, units, region = self.region._standard(self._family.size)
+
+        def matches(u: Array) -> bool:
+            x = self.region._project(origin + units * u)
+            return bool(abs(self._family.matrix(x) - matrix).max() <= tol)
 
         if not self._family.size:
             return matches(np.zeros(0))
-        moves = self._family.linear_map()
-        target = (dense(matrix) - dense(self._base)).ravel()
-        x = np.linalg.lstsq((moves.T @ moves).toarray(), moves.T @ target, rcond=None)[0]
-        if matches(x):
+        moves, target = self._moved_entries(matrix)
+        moves, target = moves @ sparse.diags_array(units), target - moves @ origin
+        u = np.linalg.lstsq((moves.T @ moves).toarray(), moves.T @ target, rcond=None)[0]
+        if matches(u):
             return True
-        if np.linalg.norm(moves @ x - target) > (tol + 1e-9) * np.sqrt(target.size):
+        if np.linalg.norm(moves @ u - target) >= (tol + 1e-9) * np.sqrt(target.size):
             return False
-        # With dependent directions, another x than the shortest may lie in the region.
-        return matches(self._nearest_parameters(moves, target))
+        # With dependent directions, another u than the shortest may lie in the region.
+        return matches(_nearest_parameters(moves, target, region))
 
-    def _nearest_parameters(self, moves: Any, target: Array) -> Array:
-        import cvxpy as cp
+    def _moved_entries(self, matrix: Matrix) -> tuple[Any, Array]:
+        """The linear map and `matrix` less the base, at only the entries that x moves."""
+        count, width = self.shape
+        height, maps, targets = max(1, 2**19 // width), [], []
+        # Even a sparse map has an index for every entry, so take a few rows at a time.
+        for start in range(0, count, height):
+            rows = np.arange(start, min(start + height, count))
+            moves = sparse.csr_array(self._family.take(rows).linear_map())
+            moved = np.flatnonzero(np.diff(moves.indptr))
+            maps.append(moves[moved])
+            targets.append((dense(matrix[rows]) - dense(self._base[rows])).ravel()[moved])
+        return sparse.vstack(maps, format="csr"), np.concatenate(targets)
 
-        from .solving import clarabel_tolerances, run_solver
 
-        moved = np.flatnonzero(np.diff(sparse.csr_array(moves).indptr))
-        if not moved.size:
-            return self._centre()
-        x = cp.Variable(self._family.size)
-        distance = cp.norm(moves[moved] @ x - target[moved], "inf")
-        problem = cp.Problem(cp.Minimize(distance), self.region._constraints(x, 1.0))
-        solved = run_solver(problem, "CLARABEL", clarabel_tolerances(1e-12)).solved
-        return x.value if solved else self._centre()
+def _nearest_parameters(moves: Any, target: Array, region: Region) -> Array:
+    import cvxpy as cp
+
+    from .solving import clarabel_tolerances, run_solver
+
+    u = cp.Variable(moves.shape[1])
+    distance = cp.norm(moves @ u - target, "inf")
+    problem = cp.Problem(cp.Minimize(distance), region._constraints(u, 1.0))
+    solved = run_solver(problem, "CLARABEL", clarabel_tolerances(1e-12)).solved
+    return np.asarray(u.value) if solved else region._centre(u.size)
 
 
 class Known(ParametricSet):

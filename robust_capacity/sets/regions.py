@@ -10,6 +10,8 @@ from ..errors import InputError
 from ..frozen import Frozen
 from .simplex_geometry import project_simplex
 
+_FAR = 1e100  # a projection treats anything further as this far, so that no sum overflows
+
 
 class Chart(NamedTuple):
     """A region in well-scaled coordinates with an interior, for interior-point steps.
@@ -44,6 +46,13 @@ class Region(Frozen, ABC):
         """A point in the relative interior."""
         chart = self._chart(size)
         return chart.origin + chart.basis @ chart.start
+
+    def _standard(self, size: int) -> tuple[Array, Array, "Region"]:
+        """x = origin + units * u, for u in a region of size about one, near zero.
+
+        A conic solver's tolerances are absolute, so it is given u.
+        """
+        return np.zeros(size), np.ones(size), self
 
     @abstractmethod
     def _project(self, x: Array, steps: Array | float = 1.0) -> Array:
@@ -106,6 +115,13 @@ class Box(Region):
     def _bounds(self, size: int) -> tuple[Array, Array]:
         return np.broadcast_to(self.lower, size), np.broadcast_to(self.upper, size)
 
+    def _standard(self, size: int) -> tuple[Array, Array, Region]:
+        lower, upper = self._bounds(size)
+        origin = self._project(np.zeros(size))
+        units = np.maximum(upper - origin, origin - lower)
+        divisors = np.where(units > 0, units, 1)
+        return origin, units, Box((lower - origin) / divisors, (upper - origin) / divisors)
+
     def _project(self, x: Array, steps: Array | float = 1.0) -> Array:
         return np.minimum(np.maximum(x, self.lower), self.upper)
 
@@ -152,6 +168,9 @@ class Ball(Region):
 
     def __repr__(self) -> str:
         return f"Ball(radius={self.radius:g}, nonneg={self.nonneg})"
+
+    def _standard(self, size: int) -> tuple[Array, Array, Region]:
+        return np.zeros(size), np.full(size, self.radius), Ball(self.radius > 0, self.nonneg)
 
     def _project(self, x: Array, steps: Array | float = 1.0) -> Array:
         x = np.maximum(x, 0) if self.nonneg else x
@@ -214,6 +233,7 @@ class Simplex(Region):
         return "Simplex()"
 
     def _project(self, x: Array, steps: Array | float = 1.0) -> Array:
+        x = np.minimum(np.maximum(x, -_FAR), _FAR)
         # Thresholding a point that is already inside would wipe out its tiny entries.
         inside = x.min() >= 0 and abs(x.sum() - 1) <= 1e-12
         return x / x.sum() if inside else project_simplex(x)
@@ -252,12 +272,16 @@ class Budget(Region):
     def __repr__(self) -> str:
         return f"Budget({self.budget:g})"
 
+    def _standard(self, size: int) -> tuple[Array, Array, Region]:
+        unit = min(self.budget, 1.0)
+        return np.zeros(size), np.full(size, unit), Budget(unit and min(self.budget / unit, size))
+
     def _shares(self, size: int) -> Array:
         """How far the first, second, ... parameter can go when each takes all it can."""
         return np.clip(self.budget - np.arange(size), 0, 1)
 
     def _project(self, x: Array, steps: Array | float = 1.0) -> Array:
-        size = abs(x)
+        size = np.minimum(abs(x), _FAR)
 
         def shrunk(threshold: float) -> Array:
             return np.clip(size - threshold * steps, 0, 1)

@@ -36,9 +36,8 @@ def linear_minimiser_agrees_with_constraints_and_support_function(channels):
     largest = optimum(cp.Minimize(support.value), [values == -costs, *support.constraints])
     assert largest == pytest.approx(-bound, abs=1e-6)
     if support.parameters:
-        x = support.parameters()
-        described.parameters.value = x
-        assert (costs * described.matrix.value).sum() == pytest.approx(bound, abs=1e-6)
+        at_x = optimum(objective, [described.parameters == support.parameters(1.0)])
+        assert at_x == pytest.approx(bound, abs=1e-6)
 
 
 def constraints_scale_with_a_variable(channels):

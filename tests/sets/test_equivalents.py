@@ -62,6 +62,18 @@ PAIRS = {
         rc.Affine(HOLED, MOVES, rc.Box()),
         rc.Affine(HOLED, MOVES * 1e9, rc.Box(-1e-9, 1e-9)),
     ),
+    "wide box": lambda: (
+        rc.Affine(HOLED, MOVES, rc.Box(0.5, 1)),
+        rc.Affine(HOLED, MOVES * 1e-9, rc.Box(5e8, 1e9)),
+    ),
+    "rescaled budget": lambda: (
+        rc.Affine(HOLED, MOVES, rc.Budget(1)),
+        rc.Affine(HOLED, MOVES * 1e8, rc.Budget(1e-8)),
+    ),
+    "scenarios of shifted boxes": lambda: (
+        rc.Scenarios([rc.Affine(HOLED, MOVES, rc.Box(0.5, 1)), OTHERS[0]]),
+        rc.Scenarios([_vertices(itertools.product([0.5, 1], repeat=3)), OTHERS[0]]),
+    ),
     "dense, stacked sparse": lambda: (
         rc.Affine(HOLED, MOVES, rc.Ball()),
         rc.Affine(HOLED, sparse.csr_array(MOVES.reshape(3, -1)), rc.Ball()),
