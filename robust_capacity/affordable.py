@@ -80,9 +80,12 @@ class Affordable(Frozen):
         within = self.excess @ p <= tol * (abs(self.excess) @ p)
         return bool(within.all() and p[~self.allowed].sum() <= tol)
 
-    def tilt(self, p: Array) -> tuple[Array, Array]:
-        """Project `p` onto the budgets in relative entropy: p exp(-prices @ excess), by Newton."""
-        prices = np.zeros(len(self.excess))
+    def tilt(self, p: Array, charged: Array | None = None) -> tuple[Array, Array]:
+        """Project `p` onto the budgets in relative entropy: p exp(-prices @ excess), by Newton.
+
+        `charged` are prices that `p` already bears; they count in those returned, and may fall.
+        """
+        prices = np.zeros(len(self.excess)) if charged is None else charged
         for _ in range(100):
             over, size = self.excess @ p, abs(self.excess) @ p
             moving = (prices > 0) | (over > 0)
@@ -97,6 +100,8 @@ class Affordable(Frozen):
             room = 1 - floored_log(p) / 2
             length = 1 / max(1.0, (exponent / room).max())
             prices = np.maximum(prices + length * step, 0)
+            # Rounding can make every exponent very negative, which would leave no mass.
+            exponent -= min(exponent[p > 0].max(), 0) * (p > 0)
             p = p * np.exp(length * exponent)
             p /= p.sum()
         return p, prices
@@ -155,7 +160,7 @@ def _matched(cost: Cost | None, count: int, inputs: Labels) -> tuple[Array, Arra
 def _allowed_inputs(excess: Array) -> tuple[Array, list[tuple[int, Array]]]:
     """Strike out inputs above a budget that nothing left is below, until there are none."""
     allowed = np.ones(excess.shape[1], dtype=bool)
-    forbidding = []
+    forbidding: list[tuple[int, Array]] = []
     while True:
         left = excess[:, allowed]
         tight = np.flatnonzero((left >= 0).all(axis=1) & (left > 0).any(axis=1))
@@ -170,7 +175,8 @@ def _allowed_inputs(excess: Array) -> tuple[Array, list[tuple[int, Array]]]:
 
 def _bounded_step(covariance: Array, over: Array, prices: Array, moving: Array) -> Array:
     """A Newton step on the moving prices that leaves none of them negative."""
-    size = np.sqrt(np.diag(covariance)) + 1e-150
+    # With nearly all the mass on one input the variance vanishes, and the step must stay finite.
+    size = np.sqrt(np.diag(covariance)) + 1e-40 * abs(over) + 1e-100
     scaled = covariance / np.outer(size, size) + 1e-13 * np.eye(len(size))
     step, moving = np.zeros(len(size)), moving.copy()
     while moving.any():
