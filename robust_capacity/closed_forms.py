@@ -34,7 +34,8 @@ def binary_symmetric_interval(low: float, high: float, unit: str = "bits") -> fl
     """
     low = number(low, "The lowest crossover", 0, 1)
     worst = min(max(0.5, low), number(high, "The highest crossover", low, 1))
-    return sum(x * math.log(2 * x) for x in (worst, 1 - worst) if x) / nats_per(unit)
+    # Next to 1/2 the two terms cancel, and may round below zero.
+    return max(sum(x * math.log(2 * x) for x in (worst, 1 - worst) if x), 0.0) / nats_per(unit)
 
 
 def is_weakly_symmetric(channel: Any, tol: float = 1e-9) -> bool:
@@ -92,7 +93,7 @@ def kl_symmetric(row: Any, radius: float, unit: str = "bits") -> float:
         >>> round(kl_symmetric([0.9, 0.1], 0.0), 6)
         0.531004
     """
-    from scipy.optimize import brentq
+    from scipy.optimize import minimize_scalar
 
     nats, radius = nats_per(unit), number(radius, "The radius", least=0)
     if (row := floats(row, "The row")).ndim != 1:
@@ -100,16 +101,18 @@ def kl_symmetric(row: Any, radius: float, unit: str = "bits") -> float:
     full = Channel([row]).matrix[0]
     logs = np.log(full[full > 0])
 
-    def tilted(power: float) -> Array:
-        weights = np.exp(power * (logs - logs.max()))
-        return weights / weights.sum()
+    def entropy_bound(log_share: float) -> float:
+        """Minus the bracket, at share = 1 / (1 + t). No terms cancel, however large t is."""
+        share = math.exp(log_share)
+        growth = np.exp((1 - share) * logs) @ -np.expm1(share * logs)
+        return ((1 - share) * radius + math.log1p(growth)) / share
 
-    def slope(power: float) -> float:
-        """The derivative in t, at power = t / (1 + t)."""
-        return float(tilted(power) @ (np.log(tilted(power)) - logs)) - radius
-
-    power = 0.0 if slope(0) <= 0 else 1.0 if slope(1) >= 0 else brentq(slope, 0, 1, xtol=1e-15)
-    return max(math.log(len(full)) + float(tilted(power) @ np.log(tilted(power))), 0.0) / nats
+    entropy = entropy_bound(0.0) if radius else -float(np.exp(logs) @ logs)
+    # No logarithm of a double exceeds 745 in size, so a smaller share cannot use up the radius.
+    if 0 < (least := math.sqrt(radius) / 745) < 1:
+        best = minimize_scalar(entropy_bound, bounds=(math.log(least), 0), options={"xatol": 1e-10})
+        entropy = min(entropy, float(best.fun))
+    return max(math.log(len(full)) - entropy, 0.0) / nats
 
 
 def _is_known(member: ConvexSet) -> bool:

@@ -1,5 +1,6 @@
 """The paper's formulas against the solvers, and against arithmetic."""
 
+import mpmath as mp
 import numpy as np
 import pytest
 from scipy.linalg import circulant
@@ -34,6 +35,26 @@ def test_a_circulant_kl_ball_meets_the_single_variable_formula(row, radius):
     bits = closed_forms.kl_symmetric(row, radius)
     for method in GENERAL_METHODS:
         assert brackets(rc.capacity(rc.KLBall(circulant(row), radius), method=method), bits)
+
+
+def test_proposition_4_is_never_negative():
+    for crossover in 0.5 + np.r_[np.arange(-40, 40) * 2.0**-54, -np.geomspace(1e-15, 1e-7, 200)]:
+        assert 0 <= closed_forms.binary_symmetric_interval(crossover, crossover) < 1e-13
+
+
+@pytest.mark.parametrize("crossover", [0.4, 0.3, 0.1, 1e-3, 1e-30, 1e-300])
+@pytest.mark.parametrize("radius", [0, 1e-300, 1e-24, 1e-16, 1e-12, 1e-8, 1e-3, 0.5, 1e300])
+def test_the_kl_formula_keeps_its_digits_at_any_radius(crossover, radius):
+    """Against the crossover at the edge of the ball, by bisection in 60 digits."""
+    with mp.workdps(60):
+        centre = low = mp.mpf(crossover)
+        high = mp.mpf(0.5)
+        for _ in range(100):
+            x = (low + high) / 2
+            inside = x * mp.log(x / centre) + (1 - x) * mp.log((1 - x) / (1 - centre)) <= radius
+            low, high = (x, high) if inside else (low, x)
+    bits = closed_forms.kl_symmetric([1 - crossover, crossover], radius)
+    assert bits == pytest.approx(1 - h(float(low)), rel=0, abs=1e-14)
 
 
 def test_the_kl_formula_is_only_an_upper_bound_without_equal_column_sums():
