@@ -61,7 +61,7 @@ class Certificate:
     @property
     def resolution(self) -> float:
         """The gap that the allowances alone leave, which no method can beat."""
-        return 2 * self._allowance(0.0)
+        return 2 * float(self._allowance(0.0))
 
     def offer(self, proposal: Proposal) -> Evidence:
         """Evaluate a proposal, and keep whichever of its bounds is the best so far."""

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Collection, Hashable, Iterable, Mapping
-from typing import Any
+from typing import Any, SupportsIndex
 
 import numpy as np
 
@@ -73,6 +73,6 @@ def _are_positions(names: Collection[Hashable]) -> bool:
     return len(names) > 0 and set(names) == set(range(len(names)))
 
 
-def place(what: str, index: int, labels: Labels = None) -> str:
+def place(what: str, index: SupportsIndex, labels: Labels = None) -> str:
     """Name a row or column for a message: `row 2 ('F')`."""
     return f"{what} {index}" + (f" ({labels[index]!r})" if labels else "")

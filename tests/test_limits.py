@@ -70,7 +70,8 @@ def test_the_estimate_of_a_conic_model_covers_the_hungriest_set():
         import robust_capacity as rc
 
         def memory(name):
-            return 1024 * int(re.search(name + r":\\s+(\\d+)", Path("/proc/self/status").read_text())[1])
+            status = Path("/proc/self/status").read_text()
+            return 1024 * int(re.search(name + r":\\s+(\\d+)", status)[1])
 
         warnings.simplefilter("ignore", rc.ConvergenceWarning)
         rc.capacity([[1, 0], [0, 1]], method="primal")

@@ -49,7 +49,7 @@ class Dual:
         constraints = [constraint for block in self._blocks for constraint in block.constraints]
         constraints += [] if self.weights is None else [cp.sum(self.weights) == 1]
 
-        values = sum(block.divergences for block in self._blocks)
+        values: Any = sum(block.divergences for block in self._blocks)
         self.y = self._prices = None
         excess, scales = cost_rows(affordable)
         if len(excess):
