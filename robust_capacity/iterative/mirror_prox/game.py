@@ -1,7 +1,7 @@
 """The saddle problem as a game.
 
-The input p maximises sum_k w_k p . g_k - y . (excess p), where g_kn is input n's divergence in
-member k. The prices y, the weights w and each member's own variable minimise it.
+An affordable input p maximises sum_k w_k p . g_k, where g_kn is input n's divergence in member k.
+The weights w and each member's own variable minimise it.
 """
 
 from typing import NamedTuple
@@ -10,21 +10,13 @@ import numpy as np
 
 from ...arrays import Array
 from ...certificate import Proposal
+from ...information import floored_log
 from ...run import Run
 from ..starting import first_input, require_kernels
-from .members import (
-    Curvature,
-    Member,
-    Output,
-    Parameters,
-    Reading,
-    covariance,
-    diagonal_bound,
-    simplex_norm,
-)
-from .players import Entropic, Euclidean
+from .members import Curvature, Member, Output, Parameters, Reading, simplex_coupling
+from .players import Entropic, Euclidean, Spending
 
-Point = list[Array]  # p on the allowed inputs, y, w, then each member's variable
+Point = list[Array]  # p on the allowed inputs, w, then each member's variable
 
 
 class Field(NamedTuple):
@@ -39,9 +31,8 @@ class Game:
     def __init__(self, run: Run) -> None:
         require_kernels(run)
         self.run, self.allowed = run, run.affordable.allowed
-        self.excess = run.affordable.excess[:, self.allowed]
         floor = max(min(run.tol, 1e-6) * 1e-4, 1e-15)
-        input_floor = floor / max(1.0, self.excess.max(initial=0))
+        input_floor = floor / max(1.0, run.affordable.excess.max(initial=0))
         first = run.affordable.tilt(first_input(run))[0]
         self.members: list[Member] = []
         for member in run.channels.members:
@@ -49,46 +40,45 @@ class Game:
                 self.members.append(Parameters(parametric, run.start_parameters, floor))
             elif row_wise := member._row_wise():
                 self.members.append(Output(row_wise, first, floor))
-        prices = Euclidean(lambda y, _: np.maximum(y, 0))
-        self.players = [Entropic(input_floor), prices, Entropic(floor)]
+        self.sender = Spending(input_floor, run.affordable)
+        self.players: list[Euclidean] = [self.sender, Entropic(floor)]
         self.players += [member.player for member in self.members]
-        p = np.maximum(first[self.allowed], input_floor / len(first))
+        p = self.sender.restore(floored_log(first[self.allowed]), 1.0)
         weights = np.full(len(self.members), 1 / len(self.members))
-        self.start = [p, np.zeros(len(self.excess)), weights, *(m.start for m in self.members)]
+        self.start = [p, weights, *(m.start for m in self.members)]
 
     def field(self, point: Point) -> Field:
         """A member's gradient is not scaled by its weight, so that a member with little weight
         still finds its own worst case."""
         self.run.gradients += 1
-        p, prices, weights, *own = point
+        p, weights, *own = point
         full = self.run.affordable.widen(p)
         readings = [member.read(full, z) for member, z in zip(self.members, own, strict=True)]
         table = np.array([reading.divergences[self.allowed] for reading in readings])
-        shared = [prices @ self.excess - weights @ table, -(self.excess @ p), table @ p]
+        shared = [-weights @ table, table @ p]
         return Field(shared + [reading.gradient for reading in readings], readings, table)
 
     def importance(self, point: Point) -> Array:
         """Each player's weight in sums over players."""
-        return np.concatenate([np.ones(3), np.maximum(point[2], 0.1 / len(self.members))])
+        return np.concatenate([np.ones(2), np.maximum(point[1], 0.1 / len(self.members))])
 
     def curvatures(self, point: Point, field: Field) -> list[Curvature]:
         """For every player but p."""
-        p, _, weights, *own = point
+        p, weights, *own = point
         full = self.run.affordable.widen(p)
         parts = zip(self.members, own, field.readings, strict=True)
         return [
-            Curvature(0.0, diagonal_bound(covariance(self.excess, p))),
-            Curvature(0.0, simplex_norm(covariance(field.table, p), weights)),
+            Curvature(0.0, simplex_coupling(field.table, p, weights)),
             *(member.curvature(full, z, reading) for member, z, reading in parts),
         ]
 
     def estimated_gap(self, point: Point, field: Field) -> float:
         """A cheap stand-in for the certified gap, to tell when certifying is worth its cost."""
         shortfalls = np.array([reading.shortfall for reading in field.readings])
-        overspent = point[1] @ np.maximum(-field.gradients[1], 0)
-        return -field.gradients[0].min() - (field.gradients[2] - shortfalls).min() + overspent
+        priced = field.gradients[0] + self.sender.prices @ self.sender.excess
+        return -priced.min() - (field.gradients[1] - shortfalls).min()
 
     def proposal(self, point: Point) -> Proposal:
-        p, prices, weights, *own = point
+        p, weights, *own = point
         guesses = [member.guess(z) for member, z in zip(self.members, own, strict=True)]
-        return Proposal(self.run.affordable.widen(p), guesses, weights, prices)
+        return Proposal(self.run.affordable.widen(p), guesses, weights, self.sender.prices)

@@ -71,10 +71,10 @@ class Parameters(Member):
         scan = reading.detail
         moved, own = self.family.second_order(self._inside(point), p)
         own = own - (moved / scan.output) @ moved.T
-        coupling = covariance(scan.jacobian(len(point)).T, p)
+        slopes = scan.jacobian(len(point)).T
         if self.region._entropic:
-            return Curvature(simplex_norm(own, point), simplex_norm(coupling, point))
-        return Curvature(diagonal_bound(own), diagonal_bound(coupling))
+            return Curvature(simplex_norm(own, point), simplex_coupling(slopes, p, point))
+        return Curvature(diagonal_bound(own), diagonal_bound(covariance(slopes, p)))
 
     def guess(self, point: Array) -> Guess:
         return Guess(parameters=self._inside(point))
@@ -116,6 +116,11 @@ def simplex_norm(matrix: Array, point: Array) -> float:
     """The largest value of a quadratic form along the simplex, in the entropy's local norm."""
     centring = np.sqrt(point)[:, None] * (np.eye(len(point)) - point)
     return max(float(np.linalg.eigvalsh(centring @ matrix @ centring.T)[-1]), 0.0)
+
+
+def simplex_coupling(slopes: Array, p: Array, point: Array) -> float:
+    """Of a point of a simplex to p. At a vertex the local norm sees none, so it is taken inside."""
+    return simplex_norm(covariance(slopes, p), 0.9 * point + 0.1 / len(point))
 
 
 def diagonal_bound(matrix: Array) -> Array:

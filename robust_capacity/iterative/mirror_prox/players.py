@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ...affordable import Affordable
 from ...arrays import Array
 from ...sets.simplex_geometry import entropic_distance
 
@@ -68,3 +69,33 @@ class Entropic(Euclidean):
 
     def metric(self, point: Array) -> Array:
         return point
+
+
+class Spending(Entropic):
+    """A distribution on the allowed inputs that meets the budgets after every step.
+
+    A price that takes its own steps overshoots by orders of magnitude when a budget is barely
+    feasible, so each prox step solves for the prices instead.
+    """
+
+    def __init__(self, floor: float, affordable: Affordable) -> None:
+        super().__init__(floor)
+        self.affordable, self.excess = affordable, affordable.excess[:, affordable.allowed]
+        self.prices = np.zeros(len(self.excess))
+
+    def restore(self, mirrored: Array, step: Step) -> Array:
+        return self._tilted(mirrored, np.zeros(len(self.excess)))[0]
+
+    def prox(self, point: Array, gradient: Array, step: Step) -> Array:
+        # With the last prices charged first, the floor lifts only the inputs that lose after them.
+        charged = step * self.prices
+        p, charged = self._tilted(np.log(point) - step * gradient - charged @ self.excess, charged)
+        self.prices = charged / step
+        return p
+
+    def _tilted(self, mirrored: Array, charged: Array) -> tuple[Array, Array]:
+        p = super().restore(mirrored, 1.0)
+        if not len(self.excess):
+            return p, charged
+        p, charged = self.affordable.tilt(self.affordable.widen(p), charged)
+        return np.maximum(p[self.affordable.allowed], 1e-150), charged

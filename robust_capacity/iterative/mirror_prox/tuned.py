@@ -12,9 +12,12 @@ from .game import Field, Game, Point
 from .players import Step
 
 MOST_ITERATIONS = 100_000
+PATIENCE = 5000  # iterations in which the gap must shrink by a tenth
 FIRST_EPOCH, LONGEST_EPOCH = 4, 100
 FIRST_JUMP = 8  # iterations; before this the step sizes are still settling
-GROWTH, SHRINKAGE, COMFORTABLE = 1.1, 0.6, 0.4
+GROWTH, SHRINKAGE = 1.1, 0.6
+# Of work to distance. At a ratio of one, a step can end exactly where it began.
+COMFORTABLE, ACCEPTABLE = 0.4, 0.8
 
 
 class _Move(NamedTuple):
@@ -39,21 +42,35 @@ class _Stepper:
     def move(self, point: Point, field: Field) -> _Move | None:
         """The next step that passes the paper's test (17); None if no step is short enough."""
         while self.shares.min() > 1e-18:
-            first, *others = self.shares
-            limits = zip(others, self.curvatures, strict=True)
-            steps = [first] + [share / (c.own + first * c.coupling + 1e-12) for share, c in limits]
+            steps = self._steps()
             middle = self._prox(point, field.gradients, steps)
             ahead = self.game.field(middle).gradients
             move = _Move(middle, self._prox(point, ahead, steps), steps)
             work, distance = self._strain(point, move, field.gradients, ahead)
-            if work.sum() <= distance.sum():
+            if work.sum() <= ACCEPTABLE * distance.sum():
                 if work.sum() <= COMFORTABLE * distance.sum():
                     self.shares[work <= COMFORTABLE * distance] *= GROWTH
                     self.shares = np.minimum(self.shares, self.most)
                 return move
-            blame = work - distance
+            blame = work - ACCEPTABLE * distance
             self.shares[~(blame < 0.3 * blame.max())] *= SHRINKAGE
         return None
+
+    def rebalance(self, before: Point, after: Point) -> None:
+        """A longer step for p shortens the others, so cap it when they had further to go."""
+        parts = zip(self.game.players, after, before, self._steps(), strict=True)
+        travelled = np.array([player.distance(*rest) for player, *rest in parts])
+        travelled = np.maximum(travelled * self.game.importance(after), 1e-200)
+        ratio = np.clip((travelled[0] / travelled[1:].sum()) ** 0.25, 0.25, 1e4)
+        self.most[0] = np.clip(self.shares[0] * ratio, 1, 1e8)
+        self.shares = np.minimum(self.shares, self.most)
+
+    def _steps(self) -> list[Step]:
+        first, *others = self.shares
+        limits = zip(others, self.curvatures, strict=True)
+        # If a shorter step for p lengthened the others, their swings would shorten it again.
+        lead = max(first, 1)
+        return [first] + [share / (c.own + lead * c.coupling + 1e-12) for share, c in limits]
 
     def _prox(self, point: Point, gradients: list[Array], steps: list[Step]) -> Point:
         parts = zip(self.game.players, point, gradients, steps, strict=True)
@@ -83,8 +100,9 @@ def tuned_mirror_prox(run: Run) -> None:
     field = game.field(point)
     stepper, extrapolation = _Stepper(game, field), Extrapolation(game)
     length, jumping, wait = FIRST_EPOCH, True, 0
-    while run.going and run.iterations < most:
-        average, weight, gap_before = point, 0.0, run.gap
+    milestone, reached = run.gap, began
+    while run.going and run.iterations < min(most, reached + PATIENCE):
+        first, average, weight, gap_before = point, point, 0.0, run.gap
         for _ in range(length):
             if (move := stepper.move(point, field)) is None:
                 return
@@ -111,7 +129,10 @@ def tuned_mirror_prox(run: Run) -> None:
         if not jumping:
             extrapolation.forget()
         jumping = not jumping or length < LONGEST_EPOCH or run.gap < gap_before
+        stepper.rebalance(first, point)
         stepper.curvatures = game.curvatures(point, field)
+        if run.gap <= 0.9 * milestone:
+            milestone, reached = run.gap, run.iterations
         length = min(length + 1 + length // 4, LONGEST_EPOCH)
 
 
