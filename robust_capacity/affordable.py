@@ -72,7 +72,9 @@ class Affordable(Frozen):
             )
             over = np.maximum(self.excess @ p + inside, 0)
             share = (over / (over + self.slack - inside)).max()
-            p = (1 - share) * p + share * self.anchor
+            # Where the budgets leave hardly more room than rounding, that would cost too much.
+            if share <= 1e-10 or not self.admits(p):
+                p = (1 - share) * p + share * self.anchor
         return p if self.admits(p) else self.anchor
 
     def admits(self, p: Array, tol: float = 16 * EPS) -> bool:

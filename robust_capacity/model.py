@@ -189,11 +189,17 @@ def capacity(
 
 def warn_if_short(result: Result, tol: float) -> Result:
     """Warn, at the caller's caller, of a result that did not converge."""
-    if not result.converged:
-        warnings.warn(
-            f"{result.method} stopped at a gap of {result.gap:.2g} {result.unit}, above "
-            f"tol={tol:g}; its bounds still hold. {_REMEDIES[result.stop_reason]}",
-            ConvergenceWarning,
-            stacklevel=3,
+    if result.converged:
+        return result
+    if result.gap < 0:
+        message = (
+            f"The bounds of {result.method} cross by {-result.gap:.2g} {result.unit}, so trust "
+            "neither. The set's own computations are wrong or too inexact; loosen or rescale it."
         )
+    else:
+        message = (
+            f"{result.method} stopped at a gap of {result.gap:.2g} {result.unit}, above "
+            f"tol={tol:g}; its bounds still hold. {_REMEDIES[result.stop_reason]}"
+        )
+    warnings.warn(message, ConvergenceWarning, stacklevel=3)
     return result

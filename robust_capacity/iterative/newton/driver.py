@@ -12,8 +12,6 @@ from .interior import BOLD, CAREFUL, InteriorPoint, Pace
 from .row_block import RowBlock
 from .working_set import WorkingSet
 
-# Each pace, and the number of inputs below which it uses them all.
-PASSES = ((BOLD, 96), (CAREFUL, 500))
 PATIENCE = 25  # steps without halving the gap, after which a pass has stalled
 PRICING = 0.2  # every input is priced when the gap has shrunk by this factor
 
@@ -21,18 +19,19 @@ PRICING = 0.2  # every input is priced when the gap has shrunk by this factor
 def newton(run: Run) -> None:
     """Step boldly; if that stalls, begin again with care."""
     require_kernels(run)
-    for pace, whole_below in PASSES:
+    for pace in (BOLD, CAREFUL):
         # After a breakdown the bounds so far stand.
         with (
             suppress(np.linalg.LinAlgError, FloatingPointError),
             np.errstate(over="raise", invalid="raise", divide="raise", under="ignore"),
         ):
-            _iterate(run, pace, WorkingSet(run, whole_below))
+            _iterate(run, pace)
         if not run.going:
             return
 
 
-def _iterate(run: Run, pace: Pace, working: WorkingSet) -> None:
+def _iterate(run: Run, pace: Pace) -> None:
+    working = WorkingSet(run, pace.all_inputs)
     conditions = Conditions(_blocks(run), run.affordable.excess, run.certificate.fixed_input)
     conditions.restrict(working.first)
     solver = InteriorPoint(conditions, conditions.start(*working.first_point()), run.tol, pace)

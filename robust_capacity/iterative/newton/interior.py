@@ -12,15 +12,17 @@ BACKING_OFF = 0.1  # the complementarity that others regain then, as a share of 
 
 
 class Pace(NamedTuple):
-    """How boldly to step. There is no line search: each one tried lost more problems than it won."""
+    """How boldly to step. A line search loses more problems than it wins, so there is none."""
 
     boundary_share: float  # of the way to the nearest bound
     least_centring: float  # the share of the complementarity that a step must keep
     gap_share: float  # complementarity that runs further ahead of the true gap jams the iterates
+    all_inputs: int  # up to this many, there is no working set
+    whole_matrix: int  # up to this many inputs, the equations are solved as one dense system
 
 
-BOLD = Pace(0.99, 0.0, 0.01)
-CAREFUL = Pace(0.6, 0.5, 0.2)
+BOLD = Pace(0.99, 0.0, 0.01, 96, 200)
+CAREFUL = Pace(0.6, 0.5, 0.2, 500, 1000)
 
 
 class InteriorPoint:
@@ -61,7 +63,8 @@ class InteriorPoint:
     def step(self) -> None:
         conditions, evaluation, z = self.conditions, self.evaluation, self.multipliers
         distance = self._distances(self.point)
-        solve = conditions.linearise(self.point, evaluation).solver(self._spread(z / distance))
+        equations = conditions.linearise(self.point, evaluation)
+        solve = equations.solver(self._spread(z / distance), self.pace.whole_matrix)
 
         def direction(target: Array) -> tuple[Array, Array, Array]:
             move = solve(self._spread(self.sign * target / distance) - evaluation.residual)

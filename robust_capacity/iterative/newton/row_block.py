@@ -9,6 +9,7 @@ from ...information import negative_entropies
 from ...sets.base import Guess
 from ...sets.rowwise import Response, RowWiseSet
 from .blocks import Block, Derivatives, Values
+from .linear import require_square_memory
 
 MOST_INNER_STEPS = 40
 LEAST_DAMPING = 1e-10
@@ -35,6 +36,12 @@ class _Hessian:
         """The relative change of q that cancels the pull."""
         root = np.sqrt(state.output)
         return (1 + damping) * self.solve((root * state.pull)[:, None], damping)[:, 0] / root
+
+    def whiten(self, rows: Array) -> Array:
+        """R such that R @ R.T is rows @ inverse @ rows.T."""
+        matrix = self.factor.T @ self.factor if self.gram is None else self.gram
+        half = np.linalg.cholesky(matrix + np.diag(self.diagonal + LEAST_DAMPING))
+        return np.linalg.solve(half, rows.T).T
 
     def solve(self, right: Array, damping: float) -> Array:
         diagonal = self.diagonal + damping
@@ -134,4 +141,8 @@ class RowBlock(Block):
         slopes = (state.response.matrix - state.q) / root
         solved = hessian.solve(slopes.T, LEAST_DAMPING)
         self.forecast = (p.copy(), state.q, solved / root[:, None])
-        return Derivatives(None, slopes @ solved, np.zeros((len(p), 0)), own, np.zeros((0, 0)))
+        no_unknowns = np.zeros((len(p), 0)), own, np.zeros((0, 0))
+        if len(p) > 2 * len(root):
+            return Derivatives(hessian.whiten(slopes), None, *no_unknowns)
+        require_square_memory(len(p))
+        return Derivatives(None, slopes @ solved, *no_unknowns)
