@@ -5,13 +5,19 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar
+from functools import reduce
 from typing import TypeVar
+
+import numpy as np
+
+from .arrays import Array
 
 T = TypeVar("T")
 
 BLOCK_ENTRIES = 2**15  # a few temporaries of this size fit in a core's own cache
 ENTRIES_PER_THREAD = 2**18  # below this, starting a thread costs more than it saves
 MOST_THREADS = 8  # beyond this, memory bandwidth is the limit
+MOST_PARTIAL_SUMS = 64
 
 _serial = ContextVar("serial", default=False)
 
@@ -28,7 +34,7 @@ def single_threaded() -> Iterator[None]:
 
 def map_blocks(work: Callable[[slice], T], rows: int, columns: int) -> list[T]:
     """Call `work` on consecutive slices of the rows, and return the results in order."""
-    height = max(1, BLOCK_ENTRIES // max(columns, 1))
+    height = _height(columns)
     blocks = [slice(start, min(start + height, rows)) for start in range(0, rows, height)]
     threads = min(rows * columns // ENTRIES_PER_THREAD, len(blocks))
     if threads < 2 or (threads := min(threads, _cores())) < 2:
@@ -42,6 +48,23 @@ def map_blocks(work: Callable[[slice], T], rows: int, columns: int) -> list[T]:
     with ThreadPoolExecutor(threads - 1) as pool:
         others = [pool.submit(share, index) for index in range(1, threads)]
         return share(0) + [result for other in others for result in other.result()]
+
+
+def sum_blocks(work: Callable[[slice], Array], rows: int, columns: int) -> Array:
+    """The sum of `work` over the slices, added up in groups so that few partial sums are held."""
+    height = _height(columns)
+    group = -(-rows // (MOST_PARTIAL_SUMS * height)) * height
+
+    def total(groups: slice) -> Array:
+        stop = min(groups.stop * group, rows)
+        starts = range(groups.start * group, stop, height)
+        return reduce(np.add, (work(slice(at, min(at + height, stop))) for at in starts))
+
+    return reduce(np.add, map_blocks(total, -(-rows // group), group * columns))
+
+
+def _height(columns: int) -> int:
+    return max(1, BLOCK_ENTRIES // max(columns, 1))
 
 
 def _cores() -> int:

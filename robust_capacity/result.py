@@ -15,7 +15,7 @@ from .channel import Channel
 from .frozen import freeze
 from .labels import Labels
 from .limits import require_memory
-from .tables import Table, bound_text, distribution_table
+from .tables import Table, Tabulated, bound_text, distribution_table
 
 _BYTES_PER_LISTED_NUMBER = 40  # the array's entry, a Python float and the pointer to it
 
@@ -45,7 +45,7 @@ class Attempt(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
-class Result:
+class Result(Tabulated):
     """Bounds on a capacity, and the points that prove them. The bounds hold however it stopped.
 
     Attributes:
@@ -153,12 +153,6 @@ class Result:
                 shown = ", ".join(f"{value:.4g}" for value in values[:8])
                 rows.append((name, shown + ", ..." * (len(values) > 8)))
         return [Table(None, rows), distribution_table(self.input_distribution, self.inputs)]
-
-    def _repr_html_(self) -> str:
-        return "".join(table.html() for table in self._tables())
-
-    def __str__(self) -> str:
-        return "\n\n".join(table.text() for table in self._tables())
 
     def __repr__(self) -> str:
         return (

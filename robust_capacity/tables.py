@@ -2,6 +2,7 @@
 
 import html
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 from typing import NamedTuple
@@ -48,6 +49,19 @@ class Table(NamedTuple):
             f'<div class="tex2jax_ignore mathjax_ignore"><table>{head}<tbody>{body}</tbody></table>'
             f"{note}</div>"
         )
+
+
+class Tabulated(ABC):
+    """Shown as its tables, both by `print` and in Jupyter."""
+
+    @abstractmethod
+    def _tables(self) -> list[Table]: ...
+
+    def _repr_html_(self) -> str:
+        return "".join(table.html() for table in self._tables())
+
+    def __str__(self) -> str:
+        return "\n\n".join(table.text() for table in self._tables())
 
 
 def printable(text: str) -> str:

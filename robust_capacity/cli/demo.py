@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from .. import catalog
 from ..cost import Cost
 from ..model import Model
-from .output import Exit, print_json, verdict
+from .output import Exit, print_json, solver_remarks_aside, verdict
 
 _INTRODUCTION = """\
 The experiments of Postek and Ben-Tal (arXiv:1706.05889), each solved three ways.
@@ -30,7 +30,8 @@ def run_demo(args: Namespace) -> int:
     codes, records = [], []
     for section, title, channels, cost in _experiments():
         options = {"tol": args.tol, "time_limit": args.time_limit, "progress": args.progress}
-        report = Model(channels, cost, args.unit).cross_check(**options)
+        with solver_remarks_aside():
+            report = Model(channels, cost, args.unit).cross_check(**options)
         nominal = Model(channels.nominal, cost, args.unit).solve(tol=1e-9).capacity
         loss = 1 - report.lower / nominal
         codes.append(verdict(report))

@@ -7,20 +7,21 @@ from ..measured.estimate import estimate
 from ..measured.reading.options import without_keywords
 from ..measured.reading.reader import read_table
 from .files import read_options
-from .output import Exit, check_plot, print_json, write_plot
+from .output import Exit, check_plot, print_json, solver_remarks_aside, write_plot
 
 
 def run_estimate(args: Namespace) -> int:
     """Print a confidence interval for the capacity behind a file of counts or trials."""
     check_plot(args)
-    found = estimate(
-        read_table(args.file, **read_options(args)),
-        args.confidence,
-        unit=args.unit,
-        tol=args.tol,
-        time_limit=args.time_limit,
-        progress=args.progress,
-    )
+    with solver_remarks_aside():
+        found = estimate(
+            read_table(args.file, **read_options(args)),
+            args.confidence,
+            unit=args.unit,
+            tol=args.tol,
+            time_limit=args.time_limit,
+            progress=args.progress,
+        )
     found = replace(found, notes=tuple(map(without_keywords, found.notes)))
     if args.json:
         print_json(found.to_dict())

@@ -4,6 +4,7 @@ import importlib
 import json
 import sys
 from argparse import Namespace
+from contextlib import AbstractContextManager, redirect_stdout
 from enum import IntEnum
 from pathlib import Path
 from typing import Any
@@ -24,6 +25,11 @@ class Exit(IntEnum):
     DISAGREEMENT = 4
     INTERRUPTED = 130
     CLOSED_PIPE = 141
+
+
+def solver_remarks_aside() -> AbstractContextManager[Any]:
+    """SCS prints some warnings to standard output, where they would break the JSON."""
+    return redirect_stdout(sys.stderr)
 
 
 def say(kind: str, message: str) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..result import Interrupted, Result
 from ..tables import Table
-from .output import Exit, check_plot, print_json, say, verdict, write_plot
+from .output import Exit, check_plot, print_json, say, solver_remarks_aside, verdict, write_plot
 from .problem import Problem, load_problem
 
 _MOST_SHOWN = 12  # rows or columns; --json has the rest
@@ -18,7 +18,8 @@ def run_solve(args: Namespace) -> int:
     check_plot(args)
     problem = load_problem(args)
     try:
-        result = problem.model.solve(args.method, **_solve_options(args))
+        with solver_remarks_aside():
+            result = problem.model.solve(args.method, **_solve_options(args))
         code = Exit.OK if result.converged else Exit.NOT_CONVERGED
     except Interrupted as stop:
         say("warning", "Interrupted; these are the best bounds so far.")
@@ -36,7 +37,8 @@ def run_check(args: Namespace) -> int:
     check_plot(args)
     problem = load_problem(args)
     try:
-        report = problem.model.cross_check(args.methods, **_solve_options(args))
+        with solver_remarks_aside():
+            report = problem.model.cross_check(args.methods, **_solve_options(args))
     except Interrupted as stop:
         say("warning", f"{stop.result.method} was interrupted between its bounds {_bounds(stop)}.")
         return Exit.INTERRUPTED

@@ -15,7 +15,7 @@ from .table import Table
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
-class Estimate:
+class Estimate(tables.Tabulated):
     """What counts say about a capacity. Returned by `estimate`; it prints as a table.
 
     Attributes:
@@ -89,12 +89,6 @@ class Estimate:
         notes = "\n".join(f"Note: {note}" for note in self.notes)
         summary = [tables.Table(None, rows), shares]
         return [*summary, tables.Table(None, [], notes)] if notes else summary
-
-    def _repr_html_(self) -> str:
-        return "".join(table.html() for table in self._tables())
-
-    def __str__(self) -> str:
-        return "\n\n".join(table.text() for table in self._tables())
 
     def __repr__(self) -> str:
         return (

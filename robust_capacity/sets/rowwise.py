@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array, Matrix, dense
-from ..blocks import map_blocks
+from ..blocks import map_blocks, sum_blocks
 from ..errors import NotApplicableError
 from ..information import FLOOR, row_dots
 from .base import ConvexSet, Guess, Probe, output_distribution
@@ -111,18 +111,27 @@ class RowWiseSet(ConvexSet):
         return self._respond(witness.q).matrix
 
     def _probe(self, p: Array, guess: Guess) -> Probe:
-        """The same bounds as for any set, skipping the rows that `p` does not use."""
+        """The same bounds as for any set, holding only the rows that `p` uses."""
         witness = self._feasible(guess)
-        assert witness.q is not None
-        matrix = np.maximum(self._matrix(witness), FLOOR)
-        logs = np.log(matrix)
-        divergences = row_dots(matrix, logs) - matrix @ np.log(witness.q)
+        q, used = witness.q, np.flatnonzero(p)
+        assert q is not None
+        log_q, divergences = np.log(q), np.empty(len(p))
+        used_logs = np.empty((len(used), len(q)))
+
+        def answer(rows: slice) -> Array:
+            matrix = np.maximum(self.respond(q, rows, None).matrix, FLOOR)
+            logs = np.log(matrix)
+            divergences[rows] = row_dots(matrix, logs) - matrix @ log_q
+            first, last = np.searchsorted(used, [rows.start, rows.stop])
+            used_logs[first:last] = logs[p[rows] > 0]
+            return p[rows] @ matrix
+
+        log_output = np.log(sum_blocks(answer, *self.shape))
         if guess.scores is not None:
             return Probe(witness, divergences, self._guarantee(p, guess.scores))
-        log_output, used = np.log(p @ matrix), np.flatnonzero(p)
 
         def least(block: slice) -> float:
             rows = used[block]
-            return p[rows] @ self.minimize_rows(logs[rows] - log_output, rows)[0]
+            return float(p[rows] @ self.minimize_rows(used_logs[block] - log_output, rows)[0])
 
-        return Probe(witness, divergences, float(sum(map_blocks(least, len(used), self.shape[1]))))
+        return Probe(witness, divergences, sum(map_blocks(least, len(used), len(q))))

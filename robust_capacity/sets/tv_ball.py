@@ -38,6 +38,7 @@ class TVBall(RowBall):
         return Response(matrix, groups)
 
     def stiffness(self, q: Array, rows: Rows, response: Response) -> Stiffness:
+        assert response.state is not None
         return grouped_stiffness(response.matrix, [response.state == 1, response.state == -1])
 
     def minimize_rows(self, costs: Array, rows: Rows) -> tuple[Array, Array]:

@@ -264,3 +264,12 @@ def test_a_blank_cost_is_not_taken_as_zero_in_silence(run):
     done = run("solve q.csv --cost c.csv --budget 1", q="a,9,1\nb,1,9", c="input,cost\na,\nb,2")
     assert done.code == 0
     assert "c.csv: Read 1 blank cell as zero" in done.err
+
+
+@pytest.mark.parametrize("command", ["solve", "check"])
+def test_what_a_solver_prints_stays_out_of_the_json(command, run, monkeypatch):
+    solve = rc.Model._solve
+    monkeypatch.setattr(rc.Model, "_solve", lambda *args: print("a remark") or solve(*args))
+    outcome = run(f"{command} q.csv --json", q=NOISELESS)
+    assert outcome.json["lower"] == pytest.approx(1, abs=1e-6)
+    assert "a remark" in outcome.err

@@ -59,7 +59,7 @@ class _Stepper:
     def rebalance(self, before: Point, after: Point) -> None:
         """A longer step for p shortens the others, so cap it when they had further to go."""
         parts = zip(self.game.players, after, before, self._steps(), strict=True)
-        travelled = np.array([player.distance(*rest) for player, *rest in parts])
+        travelled = np.array([player.distance(new, old, step) for player, new, old, step in parts])
         travelled = np.maximum(travelled * self.game.importance(after), 1e-200)
         ratio = np.clip((travelled[0] / travelled[1:].sum()) ** 0.25, 0.25, 1e4)
         self.most[0] = np.clip(self.shares[0] * ratio, 1, 1e8)

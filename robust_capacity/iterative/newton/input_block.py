@@ -36,7 +36,7 @@ class InputBlock:
 
     def __init__(self, roots: Roots, diagonal: Array) -> None:
         self.roots = [(weight, _if_sparse(root)) for weight, root in roots]
-        self.own = sum(weight * _squared_norms(root) for weight, root in self.roots)
+        self.own = np.sum([weight * _squared_norms(root) for weight, root in self.roots], axis=0)
         self.diagonal = diagonal + 1e-13 * self.own
         self.sparse = all(sparse.issparse(root) for _, root in self.roots)
         count, rank = len(diagonal), rank_bound(roots)
@@ -67,7 +67,7 @@ class InputBlock:
             residual -= length * image
             following = rough(residual)
             before, size = size, (residual * following).sum(axis=0) + 1e-250
-            if (size <= 1e-22 * first).all():
+            if (size <= 1e-18 * first).all():
                 return solution, True
             direction = following + size / before * direction
         return solution, False

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from ...arrays import Array
-from ...blocks import map_blocks
+from ...blocks import map_blocks, sum_blocks
 from ...information import FLOOR, row_dots
 from ..regions import Region
 from .base import Family, Scan
@@ -48,24 +48,11 @@ class LayeredFamily(Family):
             slopes[rows] = np.einsum("nlm,nm->nl", self.layers[rows], logs)
             return p[rows] @ block
 
-        output = self._sum_over_blocks(work)
+        output = sum_blocks(work, *self.shape)
         log_output = np.log(output)
         moved = self._layers_times(log_output)
         divergences = own - self.base @ log_output - row_dots(x[self.owners], moved)
         return Scan(output, divergences, self._rows, self.owners.ravel(), (slopes - moved).ravel())
-
-    def _sum_over_blocks(self, work: Any) -> Array:
-        """Sum `work` over blocks, in groups, so that the partial sums stay few."""
-        rows, columns = self.shape
-        height = max(1, 2**15 // columns)
-        group = -(-rows // (64 * height)) * height
-
-        def total(groups: slice) -> Array:
-            stop = min(groups.stop * group, rows)
-            starts = range(groups.start * group, stop, height)
-            return sum(work(slice(start, min(start + height, stop))) for start in starts)
-
-        return np.sum(map_blocks(total, -(-rows // group), group * columns), axis=0)
 
     def second_order(self, x: Array, p: Array) -> tuple[Array, Array]:
         def work(rows: slice) -> Array:
@@ -78,7 +65,7 @@ class LayeredFamily(Family):
         weights = np.zeros((self.size, self.owners.size))
         weights[self.owners.ravel(), np.arange(self.owners.size)] = p[self._rows]
         moved = weights @ self.layers.reshape(-1, self.shape[1])
-        return moved, self._sum_over_blocks(work).reshape(self.size, self.size)
+        return moved, sum_blocks(work, *self.shape).reshape(self.size, self.size)
 
     def take(self, rows: Array) -> Family:
         return LayeredFamily(self.base[rows], self.layers[rows], self.owners[rows], self.size)
