@@ -13,10 +13,10 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.speed", description=__doc__)
     add = parser.add_argument
     add("--quick", action="store_true", help="tiny problems, to check that everything runs")
-    add("--limit", type=float, help="seconds for each solve (default 120, or 5 if quick)")
+    add("--limit", type=float, help="seconds for each solve (default 60, or 5 if quick)")
     add("--figures", type=Path, default=Path("build/speed"), help="folder (default build/speed)")
     options = parser.parse_args()
-    bench = Bench(options.limit or (5 if options.quick else 120), options.quick)
+    bench = Bench(options.limit or (5 if options.quick else 60), options.quick)
     print(markdown_table(TARGET_COLUMNS, target_rows(bench)), end="\n\n", flush=True)
     print(markdown_table(PEER_COLUMNS, peer_rows(bench)), flush=True)
     draw(bench, options.figures)

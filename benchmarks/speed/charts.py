@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 import robust_capacity as rc
-from robust_capacity.plot.style import add_legend, label_axes, series_style
+from robust_capacity.plot.style import label_axes, series_style
 
 from .bench import TIGHT, Bench
 from .peers import PEERS
@@ -22,17 +22,18 @@ CLOSING = {
     "known": {"auto": TIGHT, "mirror-prox": TIGHT, "blahut-arimoto": TIGHT},
     "robust": {"auto": TIGHT, "mirror-prox": TIGHT, "dual": 1e-6, "published": 1e-4},
 }
-_ORDER = ["auto", "plain CVXPY", "mirror-prox", "dual", "dit", "komm", "qif"]
+_STYLES = {"auto": 0, "plain CVXPY": 1, "mirror-prox": 2, "dual": 3, "dit": 4, "komm": 5, "qif": 6}
+_STYLES |= {"blahut-arimoto": 4, "published": 6}
 
 
 def draw(bench: Bench, folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     for name, panel in (("speed_size.png", _time_by_size), ("speed_gap.png", _gap_by_time)):
-        figure = Figure(figsize=(11.5, 4.6), layout="constrained")
+        figure = Figure(figsize=(11.5, 5.4), layout="constrained")
         for kind, ax in zip(GROWING, figure.subplots(1, 2), strict=True):
             ax.set(xscale="log", yscale="log")
             panel(bench, kind, ax)
-            add_legend(ax)
+            ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.18), ncols=2, fontsize="large")
         rc.plot.save(figure, folder / name)
 
 
@@ -44,11 +45,11 @@ def _time_by_size(bench: Bench, kind: str, ax: Axes) -> None:
             if found.failure or found.gap > tol:
                 break
             points.append((problem.rows, found.seconds))
-            if found.seconds > bench.limit / 6:
+            if found.seconds > bench.limit / 4:
                 break  # the next size would be cut off
         if points:
             label = name if name in PEERS else f"{name}, gap {tol:.0e}"
-            style = series_style(_ORDER.index(name), len(points))
+            style = series_style(_STYLES[name], len(points))
             ax.plot(*zip(*points, strict=True), label=label, **style)
     ax.set_title(f"Section 4.2, {kind}", fontsize="x-large")
     label_axes(ax, "inputs and outputs", "time (seconds)")
@@ -56,10 +57,11 @@ def _time_by_size(bench: Bench, kind: str, ax: Axes) -> None:
 
 def _gap_by_time(bench: Bench, kind: str, ax: Axes) -> None:
     problem = bench.problem(kind, 200)
-    for index, (name, tol) in enumerate(CLOSING[kind].items()):
+    for name, tol in CLOSING[kind].items():
         if history := bench(name, problem, tol).history:
             _, seconds, lower, upper = np.array(history).T
             label = "mirror-prox as published" if name == "published" else name
-            ax.plot(seconds, upper - lower, label=label, **series_style(index, len(seconds)))
+            style = series_style(_STYLES[name], len(seconds))
+            ax.plot(seconds, upper - lower, label=label, **style)
     ax.set_title(f"Section 4.2, {problem}", fontsize="x-large")
     label_axes(ax, "time (seconds)", "certified gap (bits)")

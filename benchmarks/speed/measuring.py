@@ -8,6 +8,7 @@ import time
 import warnings
 from collections.abc import Callable
 from multiprocessing.connection import Connection
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -68,13 +69,20 @@ def _work(pipe: Connection, contender: str, problem: Problem, tol: float, limit:
         missing = isinstance(error, ImportError)
         pipe.send(Measurement(failure="not installed" if missing else type(error).__name__))
         return
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    peak *= 1 if sys.platform == "darwin" else 1024
+    peak = _peak_bytes()
     found = Measurement(statistics.median(times), peak_bytes=peak, input_bytes=arrays.nbytes)
     if isinstance(answer, rc.Result):
         found = found._replace(gap=answer.gap, gradients=answer.gradients, history=answer.history)
         answer = answer.lower
     pipe.send(found._replace(value=float(answer)))
+
+
+def _peak_bytes() -> int:
+    """On Linux, `getrusage` would count the parent's memory as well."""
+    if sys.platform != "linux":
+        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    status = Path("/proc/self/status").read_text()
+    return 1024 * int(status.partition("VmHWM:")[2].split()[0])
 
 
 def _solver(contender: str, tol: float, limit: float) -> Callable[[Arrays], Any]:
