@@ -21,7 +21,10 @@ WIDGET = "application/vnd.jupyter.widget-view+json"
 def execute(path: Path) -> nbformat.NotebookNode:
     """The notebook as this interpreter runs it. The file is not changed."""
     notebook = nbformat.read(path, as_version=4)
-    client = NotebookClient(notebook, timeout=600, record_timing=False, coalesce_streams=True)
+    client = NotebookClient(notebook, timeout=180, record_timing=False, coalesce_streams=True)
+    # Playing an output widget's front end sends on the socket that nbclient is waiting on, and
+    # can lose the kernel's reply. Without it, what a slider draws is an ordinary output.
+    client.widget_registry.clear()
     manager = client.create_kernel_manager()
     # With no folders to search, the only kernel is the running interpreter's own.
     manager.kernel_spec_manager = KernelSpecManager(kernel_dirs=[])

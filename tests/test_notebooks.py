@@ -58,8 +58,9 @@ def test_a_lesson_runs_and_bears_out_its_prose(path):
     printed = "".join(shown.get("text", "") for shown in outputs(ran))
     for pattern, least, most in CLAIMS[path.name[0]]:
         assert least <= float(re.search(pattern, printed)[1]) <= most, pattern
-    if path.name[0] == "1":  # an error under the slider would stay inside its widget
-        assert "image/png" in json.dumps(ran.metadata.widgets)
+    if path.name[0] == "1":  # an error under the slider would not stop the run
+        slider = next(cell for cell in ran.cells if "@interact" in cell.source)
+        assert pictures({"cells": [slider]}) == 1
     if path.name[0] == "2":
         primal, dual = map(float, re.findall(r"value of \(.\): (\S+)", printed))
         assert primal == pytest.approx(dual, abs=2e-6)
