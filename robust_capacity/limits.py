@@ -51,6 +51,6 @@ def require_conic_memory(cones: int, what: str) -> None:
     require_memory(
         float(BYTES_PER_CONE) * cones,
         f"{what}, with about {cones:,} cones,",
-        'Use method="mirror-prox" or method="auto", which need no conic model '
-        "(for every set but Custom and intersections).",
+        'Use method="mirror-prox" or method="auto", which need no conic model. '
+        "Custom sets and intersections always need one, so use a built-in set in their place.",
     )

@@ -50,9 +50,8 @@ def solve_conic(run: Run, form: Primal | Dual) -> None:
             run.offer(proposal)
             if run.stop_reason in ("converged", "callback"):
                 break
-        objective = float(form.problem.value) if outcome.solved else None
-        shown = tuple(settings.items())
-        run.record(began, solver=solver, settings=shown, status=outcome.status, objective=objective)
+        said = {"status": outcome.status, "objective": outcome.objective}
+        run.record(began, solver=solver, settings=tuple(settings.items()), **said)
 
 
 def checked_solver(name: str) -> str:

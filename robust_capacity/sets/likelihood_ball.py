@@ -118,10 +118,13 @@ class LikelihoodBall(RowBall):
         top, tops = self._per_row_variable(free, "top")
         centres = self._centres[free.mask]
         seen, unseen = np.flatnonzero(centres), np.flatnonzero(centres == 0)
-        terms = cp.rel_entr(cp.multiply(centres[seen], ts[seen]), (tops - values)[seen])
+        # In an objective, CVXPY would evaluate the atom at a point just outside its domain.
+        terms = cp.Variable(len(seen), name="terms")
+        weights = cp.multiply(centres[seen], ts[seen])
+        constraints = [cp.constraints.ExpCone(-terms, weights, (tops - values)[seen])]
         own = np.bincount(free.rows[seen], centres[seen] * np.log(centres[seen]), self.shape[0])
         value = cp.sum(top) + (self.radius - 1 - own)[self.radius > 0] @ t + cp.sum(terms)
-        return Support(value, [(tops - values)[unseen] >= 0] if unseen.size else [])
+        return Support(value, constraints + ([(tops - values)[unseen] >= 0] if unseen.size else []))
 
 
 def _reverse_divergences(centres: Array, matrix: Array) -> Array:

@@ -15,6 +15,7 @@ class Outcome(NamedTuple):
     status: str
     solved: bool
     iterations: int
+    objective: float | None = None  # its own; CVXPY recomputes `problem.value` from the variables
 
 
 def run_solver(problem: Any, solver: str, settings: dict[str, Any]) -> Outcome:
@@ -37,7 +38,8 @@ def run_solver(problem: Any, solver: str, settings: dict[str, Any]) -> Outcome:
     solved = solution.status in cp.settings.SOLUTION_PRESENT
     if solved:
         problem.unpack(solution)
-    return Outcome(solution.status, solved, int(solution.attr.get("num_iters") or 0))
+    iterations = int(solution.attr.get("num_iters") or 0)
+    return Outcome(solution.status, solved, iterations, float(solution.opt_val) if solved else None)
 
 
 def clarabel_tolerances(tol: float) -> dict[str, Any]:

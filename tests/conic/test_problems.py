@@ -85,3 +85,19 @@ def test_zeros_and_forbidden_inputs_get_no_cones(side):
     model = rc.Model(rc.catalog.noisy_typewriter(6), rc.Cost([0, 0, 0, 0, 1, 1], 0))
     problem = getattr(model, side)().problem
     assert problem.get_problem_data("CLARABEL")[0]["dims"].exp == 4 * 2
+
+
+@pytest.mark.parametrize("solver", ["CLARABEL", "SCS"])
+@pytest.mark.parametrize(
+    ("nominal", "radius"),
+    [
+        ([[0.9, 0.1], [0.6, 0.4], [0.1, 0.9]], 0.1),
+        ([[0.4, 0.4, 0.1, 0.1], [0.3, 0.4, 0, 0.3]], 0.5),
+    ],
+    ids=["an unused input", "no capacity"],
+)
+def test_the_objective_is_finite_at_the_edge_of_its_cones(nominal, radius, solver):
+    model = rc.Model(rc.LikelihoodBall(nominal, radius))
+    expected = model.solve("newton").capacity
+    assert model.primal().problem.solve(solver) == pytest.approx(expected, abs=1e-3)
+    assert model.cross_check(solver=solver).agree

@@ -43,7 +43,7 @@ def test_the_limit_on_iterations_leaves_a_point_and_no_warning(solver):
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         outcome = run_solver(problem, solver, {_LIMITS[solver][0]: 3})
-    assert outcome == ("user_limit" if solver == "CLARABEL" else "optimal_inaccurate", True, 3)
+    assert outcome[:3] == ("user_limit" if solver == "CLARABEL" else "optimal_inaccurate", True, 3)
     assert np.isfinite(problem.variables()[0].value).all()
 
 
