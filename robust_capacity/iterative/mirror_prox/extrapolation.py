@@ -12,8 +12,8 @@ from ...arrays import Array
 from .game import Game, Point
 from .players import Step
 
-MEMORY = 12
-TOLERATED_GROWTH = 4.0  # of the step's length after a jump
+MEMORY = 30
+TOLERATED_GROWTH = 100.0  # of the step's length; a long jump stirs up errors that soon die away
 PERSISTENT = 0.7  # a step this little explained by the earlier ones is a steady drift
 
 
