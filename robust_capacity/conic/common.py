@@ -6,6 +6,7 @@ import numpy as np
 
 from ..affordable import Affordable
 from ..arrays import TINY, Array
+from ..certificate import Proposal
 from ..sets.base import ConvexSet
 from ..sets.entries import Entries
 
@@ -27,6 +28,14 @@ def cost_rows(affordable: Affordable) -> tuple[Array, Array]:
     """
     scales = np.sqrt(np.maximum(abs(affordable.excess).max(axis=1) / 1e4, 1))
     return affordable.excess / scales[:, None], scales
+
+
+def then_by_bayes(own: Proposal) -> list[Proposal]:
+    """A solver's point, and the same with q and the posterior taken from Bayes' rule."""
+    guesses = [
+        g._replace(q=own.p @ g.matrix, scores=None) for g in own.guesses if g.matrix is not None
+    ]
+    return [own, own._replace(guesses=guesses)]
 
 
 def positive(values: Any) -> Array:

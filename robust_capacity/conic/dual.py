@@ -9,7 +9,7 @@ from ..affordable import Affordable
 from ..arrays import Array
 from ..certificate import Proposal
 from ..sets.base import ConvexSet, Guess, UncertaintySet
-from .common import cost_rows, one_or_each, positive, used_entries
+from .common import cost_rows, one_or_each, positive, then_by_bayes, used_entries
 
 
 class Dual:
@@ -75,12 +75,7 @@ class Dual:
         weights = np.ones(1) if self.weights is None else positive(self.weights.value)
         prices = None if self._prices is None else self._prices.value
         guesses = [block.guess(w) for block, w in zip(self._blocks, weights, strict=True)]
-        by_bayes = [
-            guess._replace(q=p @ guess.matrix, scores=None)
-            for guess in guesses
-            if guess.matrix is not None
-        ]
-        return [Proposal(p, guesses, weights, prices), Proposal(p, by_bayes, weights, prices)]
+        return then_by_bayes(Proposal(p, guesses, weights, prices))
 
 
 class _Block:

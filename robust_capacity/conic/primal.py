@@ -9,7 +9,7 @@ from ..affordable import Affordable
 from ..arrays import Array
 from ..certificate import Proposal
 from ..sets.base import ConvexSet, Guess, UncertaintySet
-from .common import cost_rows, one_or_each, positive, used_entries
+from .common import cost_rows, one_or_each, positive, then_by_bayes, used_entries
 
 
 class Primal:
@@ -61,12 +61,7 @@ class Primal:
             block.guess(p, weight / self._nats)
             for block, weight in zip(self._blocks, weights, strict=True)
         ]
-        by_bayes = [
-            guess._replace(q=p @ guess.matrix, scores=None)
-            for guess in guesses
-            if guess.matrix is not None
-        ]
-        return [Proposal(p, guesses, weights, prices), Proposal(p, by_bayes, weights, prices)]
+        return then_by_bayes(Proposal(p, guesses, weights, prices))
 
 
 class _Block:

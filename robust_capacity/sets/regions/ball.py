@@ -1,0 +1,75 @@
+"""A bound on the Euclidean norm of the parameters."""
+
+from typing import Any
+
+import numpy as np
+
+from ...arrays import Array, number
+
+_FAR = 1e100  # a projection treats anything further as this far, so that no sum overflows
+from .base import Chart, Region, single_point
+
+
+class Ball(Region):
+    """The Euclidean norm of x is at most `radius`; with `nonneg`, also x >= 0."""
+
+    def __init__(self, radius: float = 1, nonneg: bool = False) -> None:
+        self.radius = number(radius, "The ball's radius", least=0)
+        self.nonneg = bool(nonneg)
+
+    def __repr__(self) -> str:
+        return f"Ball(radius={self.radius:g}, nonneg={self.nonneg})"
+
+    def _standard(self, size: int) -> tuple[Array, Array, Region]:
+        return np.zeros(size), np.full(size, self.radius), Ball(self.radius > 0, self.nonneg)
+
+    def _project(self, x: Array, steps: Array | float = 1.0) -> Array:
+        x = np.maximum(x, 0) if self.nonneg else x
+        if not self.radius:
+            return np.zeros_like(x)
+        # In units of the radius, so that no square underflows or overflows.
+        largest = float(abs(x).max(initial=0))
+        x = x / max(self.radius, largest * 1e-100)
+        shrunk, multiplier = x, 0.0
+        # 1 / norm is concave in the multiplier, so Newton's method rises to the root.
+        for _ in range(50):
+            norm = np.linalg.norm(shrunk)
+            if norm <= 1 + 1e-12:
+                break
+            slope = ((shrunk / norm) ** 2 * steps / (1 + multiplier * steps)).sum()
+            multiplier += (norm - 1) / slope
+            shrunk = x / (1 + multiplier * steps)
+        return self.radius * shrunk / max(float(np.linalg.norm(shrunk)), 1)
+
+    def _minimizer(self, costs: Array) -> Array:
+        descent = np.maximum(-costs, 0) if self.nonneg else -costs
+        if not descent.any():
+            return descent
+        descent = descent / abs(descent).max()
+        return self.radius * descent / np.linalg.norm(descent)
+
+    def _least(self, costs: Array, owners: Array, size: int) -> Array:
+        costs = self.radius * (np.minimum(costs, 0) if self.nonneg else costs)
+        return -abs(costs[:, 0]) if costs.shape[1] == 1 else -np.linalg.norm(costs, axis=1)
+
+    def _constraints(self, x: Any, scale: Any) -> list[Any]:
+        import cvxpy as cp
+
+        if not self.radius:
+            return [x == 0]
+        return [cp.norm(x, 2) <= self.radius * scale] + [x >= 0] * self.nonneg
+
+    def _support(self, z: Any) -> Any:
+        import cvxpy as cp
+
+        return self.radius * cp.norm(cp.pos(z) if self.nonneg else z, 2)
+
+    def _chart(self, size: int) -> Chart:
+        if not self.radius:
+            return single_point(np.zeros(size))
+        start = np.full(size, self.nonneg * 0.5 / np.sqrt(size))
+        lower = 0.0 if self.nonneg else -np.inf
+        return Chart(np.zeros(size), self.radius * np.eye(size), start, lower, np.inf, "ball", 0.5)
+
+    def _diameter(self, size: int) -> float:
+        return self.radius * (np.sqrt(2) if self.nonneg else 2)

@@ -1,0 +1,80 @@
+"""A bound on each parameter, and one on their total."""
+
+from typing import Any
+
+import numpy as np
+
+from ...arrays import Array, number
+
+_FAR = 1e100  # a projection treats anything further as this far, so that no sum overflows
+from .base import Chart, Region, single_point
+
+
+class Budget(Region):
+    """Every |x_s| is at most 1, and their sum is at most `budget`."""
+
+    def __init__(self, budget: float) -> None:
+        self.budget = number(budget, "The region's budget", least=0)
+
+    def __repr__(self) -> str:
+        return f"Budget({self.budget:g})"
+
+    def _standard(self, size: int) -> tuple[Array, Array, Region]:
+        unit = min(self.budget, 1.0)
+        return np.zeros(size), np.full(size, unit), Budget(unit and min(self.budget / unit, size))
+
+    def _shares(self, size: int) -> Array:
+        """How far the first, second, ... parameter can go when each takes all it can."""
+        return np.clip(self.budget - np.arange(size), 0, 1)
+
+    def _project(self, x: Array, steps: Array | float = 1.0) -> Array:
+        size = np.minimum(abs(x), _FAR)
+
+        def shrunk(threshold: float) -> Array:
+            return np.clip(size - threshold * steps, 0, 1)
+
+        if shrunk(0).sum() <= self.budget:
+            return np.sign(x) * shrunk(0)
+        # The 1-norm is linear in the threshold between neighbouring kinks.
+        kinks = np.sort(np.r_[0, np.maximum(size - 1, 0) / steps, 2 * size / steps, size / steps])
+        low, high = 0, len(kinks) - 1
+        while high - low > 1:
+            middle = (low + high) // 2
+            over = shrunk(kinks[middle]).sum() > self.budget
+            low, high = (middle, high) if over else (low, middle)
+        outer, inner = shrunk(kinks[low]), shrunk(kinks[high])
+        share = (self.budget - inner.sum()) / (outer.sum() - inner.sum())
+        return np.sign(x) * (inner + share * (outer - inner))
+
+    def _minimizer(self, costs: Array) -> Array:
+        x = np.empty(len(costs))
+        x[np.argsort(-abs(costs))] = self._shares(len(costs))
+        return -np.sign(costs) * x
+
+    def _least(self, costs: Array, owners: Array, size: int) -> Array:
+        return np.einsum("nlm,l->nm", np.sort(-abs(costs), axis=1), self._shares(costs.shape[1]))
+
+    def _constraints(self, x: Any, scale: Any) -> list[Any]:
+        import cvxpy as cp
+
+        if not self.budget:
+            return [x == 0]
+        return [cp.abs(x) <= scale, cp.norm(x, 1) <= self.budget * scale]
+
+    def _support(self, z: Any) -> Any:
+        import cvxpy as cp
+
+        level = cp.Variable(nonneg=True, name="level")
+        return min(self.budget, z.size) * level + cp.sum(cp.pos(cp.abs(z) - level))
+
+    def _chart(self, size: int) -> Chart:
+        if not self.budget:
+            return single_point(np.zeros(size))
+        # x is the difference of two non-negative vectors, which makes the 1-norm linear.
+        reach = min(self.budget, 1.0)
+        limit = min(self.budget, size) / reach
+        basis = reach * np.c_[np.eye(size), -np.eye(size)]
+        return Chart(np.zeros(size), basis, np.full(2 * size, limit / size / 4), 0, 1, "sum", limit)
+
+    def _diameter(self, size: int) -> float:
+        return 2 * float(np.linalg.norm(self._shares(size)))
