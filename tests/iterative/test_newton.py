@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from scipy import sparse
+from scipy.linalg import block_diag
 
 import robust_capacity as rc
 from benchmarks.hard_problems import hard_problem
@@ -51,7 +52,7 @@ def test_every_one_of_many_inputs_can_be_used(store):
     """The capacities of channels side by side add up as powers of two."""
     crossovers = np.linspace(0.01, 0.3, 550)
     blocks = [rc.catalog.z_channel(e).matrix for e in crossovers]
-    result = rc.capacity(store(sparse.block_diag(blocks).toarray()), method="newton", tol=1e-9)
+    result = rc.capacity(store(block_diag(*blocks)), method="newton", tol=1e-9)
     each = 1 + (1 - crossovers) * crossovers ** (crossovers / (1 - crossovers))
     assert brackets(result, np.log2(each.sum()))
 

@@ -5,8 +5,6 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Array, number
-
-_FAR = 1e100  # a projection treats anything further as this far, so that no sum overflows
 from .base import Chart, Region, single_point
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from ...arrays import Array
 from ...frozen import Frozen
 
-_FAR = 1e100  # a projection treats anything further as this far, so that no sum overflows
+FAR = 1e100  # a projection treats anything further as this far, so that no sum overflows
 
 
 class Chart(NamedTuple):

@@ -6,8 +6,6 @@ import numpy as np
 
 from ...arrays import Array, finite
 from ...errors import InputError
-
-_FAR = 1e100  # a projection treats anything further as this far, so that no sum overflows
 from .base import Chart, Region
 
 

@@ -5,9 +5,7 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Array, number
-
-_FAR = 1e100  # a projection treats anything further as this far, so that no sum overflows
-from .base import Chart, Region, single_point
+from .base import FAR, Chart, Region, single_point
 
 
 class Budget(Region):
@@ -28,7 +26,7 @@ class Budget(Region):
         return np.clip(self.budget - np.arange(size), 0, 1)
 
     def _project(self, x: Array, steps: Array | float = 1.0) -> Array:
-        size = np.minimum(abs(x), _FAR)
+        size = np.minimum(abs(x), FAR)
 
         def shrunk(threshold: float) -> Array:
             return np.clip(size - threshold * steps, 0, 1)

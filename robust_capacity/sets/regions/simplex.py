@@ -6,9 +6,7 @@ import numpy as np
 
 from ...arrays import Array
 from ..simplex_geometry import project_simplex
-
-_FAR = 1e100  # a projection treats anything further as this far, so that no sum overflows
-from .base import Chart, Region, single_point
+from .base import FAR, Chart, Region, single_point
 
 
 class Simplex(Region):
@@ -20,7 +18,7 @@ class Simplex(Region):
         return "Simplex()"
 
     def _project(self, x: Array, steps: Array | float = 1.0) -> Array:
-        x = np.minimum(np.maximum(x, -_FAR), _FAR)
+        x = np.minimum(np.maximum(x, -FAR), FAR)
         # Thresholding a point that is already inside would wipe out its tiny entries.
         inside = x.min() >= 0 and abs(x.sum() - 1) <= 1e-12
         return x / x.sum() if inside else project_simplex(x)
