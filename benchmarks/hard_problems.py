@@ -171,7 +171,8 @@ def _cost(random: Random, kind: str, n: int) -> rc.Cost | None:
     if kind == "barely feasible":
         costs[0, random.random(n) < 0.3] = costs.min()
         return rc.Cost(costs, [costs.min() + np.ptp(costs) * 10 ** random.uniform(-13, -3)])
-    return rc.Cost(costs, budgets)
+    # On two inputs the budgets meet in one point, and rounded down they would meet in none.
+    return rc.Cost(costs, budgets * (1 + 4 * np.finfo(float).eps))
 
 
 def hard_problem(seed: int, largest: int = 160) -> Problem:

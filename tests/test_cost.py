@@ -100,3 +100,13 @@ def test_prices_are_the_slopes_of_the_capacity(channels, unit):
 def test_a_bad_cost_is_refused_before_any_solve(build, message):
     with pytest.raises(rc.InputError, match=message):
         rc.Model(np.eye(3), build())
+
+
+def test_budgets_that_miss_one_point_only_by_their_rounding_are_met():
+    costs, p = np.array([[100, 101], [101, 100]]), np.array([0.25, 0.75])
+    budgets = np.nextafter(costs @ p, 0)
+    result = rc.capacity(np.eye(2), rc.Cost(costs, budgets), tol=1e-9)
+    assert brackets(result, h(0.25), error=1e-12)
+    np.testing.assert_allclose(costs @ result.input_distribution, budgets, rtol=4e-16)
+    with pytest.raises(rc.InputError, match="all the budgets at once"):
+        rc.capacity(np.eye(2), rc.Cost(costs, budgets - 1e-10))

@@ -149,11 +149,13 @@ class ConicForm(NamedTuple):
             )
             raw = solver.solve()
             point, multipliers = np.array(raw.x), np.array(raw.z)
-            residual = np.nan_to_num(abs(matrix @ point + raw.s - self.offset).max(), nan=np.inf)
+            with np.errstate(all="ignore"):  # a failed solve leaves any numbers at all
+                misses = matrix @ point + raw.s - self.offset
+                error = abs(costs @ point + self.offset @ multipliers)
+            residual, error = np.nan_to_num([abs(misses).max(), error], nan=1e300, posinf=1e300)
             # Clarabel's slacks often lag behind a point that is feasible already.
             residual = min(residual, self.violation(point))
             infeasible = "PrimalInfeasible" in str(raw.status)
-            error = np.nan_to_num(abs(costs @ point + self.offset @ multipliers), nan=np.inf)
             tried.append((residual + error, Solution(point, multipliers, residual, infeasible)))
             if infeasible or residual + error < 1e-10:
                 return tried[-1][1]
