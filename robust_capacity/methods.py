@@ -20,7 +20,7 @@ _QUICK_CONIC = 40_000
 def build_conic(method: str, certificate: Certificate, nats: float) -> Any:
     """(P) or (D), after checking that it fits in memory."""
     channels, affordable = certificate.channels, certificate.affordable
-    require_conic_memory(_cones(certificate), f"The {method} conic model")
+    require_conic_memory(channels._conic_size(), f"The {method} conic model")
     from .conic import Dual, Primal
 
     if method == "primal":
@@ -69,7 +69,7 @@ def _plan(run: Run) -> list[str]:
         return conic
     if fixed:
         return ["newton", *conic]
-    if _cones(run.certificate) <= _QUICK_CONIC:
+    if run.channels._conic_size() <= _QUICK_CONIC:
         return ["newton", *conic, "mirror-prox"]
     return ["newton", "mirror-prox"]
 
@@ -90,10 +90,6 @@ def _conic(run: Run) -> None:
 
 def _mirror_prox(run: Run) -> None:
     (tuned_mirror_prox if run.options.variant == "tuned" else published_mirror_prox)(run)
-
-
-def _cones(certificate: Certificate) -> int:
-    return sum(member._conic_size() for member in certificate.channels.members)
 
 
 _METHODS: dict[str, Callable[[Run], None]] = {

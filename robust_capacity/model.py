@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Callable, Sequence
-from dataclasses import fields
 from typing import TYPE_CHECKING, Any
 
 from .affordable import Affordable
@@ -16,7 +15,7 @@ from .errors import ConvergenceWarning, InputError
 from .frozen import Frozen
 from .information import nats_per
 from .methods import build_conic, check_method, run_method
-from .options import Options, Progress, Published, Start
+from .options import Options, Progress, Published, Start, method_and_options
 from .result import Interrupted, Result
 from .run import Run
 from .sets.base import UncertaintySet
@@ -179,11 +178,7 @@ def capacity(
         0.7219
     """
     model = Model(channels, cost, unit)
-    method = solve_options.pop("method", "auto")
-    known = [field.name for field in fields(Options)]
-    for name in solve_options.keys() - known:
-        raise InputError(f"Unknown option {name!r}; the options are method, {', '.join(known)}.")
-    options = Options(**solve_options)
+    method, options = method_and_options(solve_options)
     return warn_if_short(model._solve(method, options), options.tol)
 
 

@@ -1,7 +1,7 @@
 """The options of a solve, checked once."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from numbers import Integral
 from typing import Any, NamedTuple
 
@@ -101,6 +101,16 @@ class Options:
             raise InputError(
                 f"Unknown variant {self.variant!r}; use 'tuned', 'published' or Published(...)."
             )
+
+
+def method_and_options(given: dict[str, Any], hint: str = "") -> tuple[str, Options]:
+    """Split the keywords of `Model.solve`. `hint` ends the message for an unknown one."""
+    known = ["method", *(field.name for field in fields(Options))]
+    for name in given:
+        if name not in known:
+            raise InputError(f"Unknown option {name!r}; the options are {', '.join(known)}.{hint}")
+    rest = {name: value for name, value in given.items() if name != "method"}
+    return given.get("method", "auto"), Options(**rest)
 
 
 def _positive(value: Any, what: str) -> float:

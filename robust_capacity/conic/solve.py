@@ -37,7 +37,7 @@ _SCS_WORK = 2e8  # iterations times cones that an SCS run nobody asked for may t
 
 def solve_conic(run: Run, form: Primal | Dual) -> None:
     """Run solvers on a built problem, recording each attempt."""
-    cones = sum(member._conic_size() for member in run.channels.members)
+    cones = run.channels._conic_size()
     for solver, settings in _attempts(run.options.solver, run.tol, cones):
         if not run.going:
             return

@@ -87,6 +87,10 @@ class UncertaintySet(Frozen, ABC):
     def contains(self, channel: Any, tol: float = 1e-7) -> bool:
         """Whether `channel` is in the set, to within `tol`. `channel in set` says the same."""
 
+    def _conic_size(self) -> int:
+        """About how many exponential cones a conic model of this set has."""
+        return sum(member._conic_size() for member in self.members)
+
     def __contains__(self, channel: Any) -> bool:
         return self.contains(channel)
 
@@ -171,7 +175,6 @@ class ConvexSet(UncertaintySet):
         return None
 
     def _conic_size(self) -> int:
-        """About how many exponential cones a conic model of this set has."""
         return self.shape[0] * self.shape[1]
 
     def _uncertainty_in_bounds(self) -> float:

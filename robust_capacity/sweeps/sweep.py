@@ -4,12 +4,12 @@ import warnings
 from collections.abc import Callable, Iterable
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import nullcontext
-from dataclasses import fields, replace
+from dataclasses import replace
 from typing import Any
 
 from ..errors import ConvergenceWarning, InputError
 from ..methods import check_method
-from ..options import Options
+from ..options import method_and_options
 from ..progress_bar import DELAY, interactive, new_bar
 from ..result import Result
 from ..tables import printable
@@ -86,14 +86,8 @@ def _checked_recipe(make_model: Any, given: dict[str, Any]) -> tuple[Recipe, boo
             f"make_model is a {type(make_model).__name__}; pass a function of the swept value, "
             "such as lambda radius: Model(TVBall(nominal, radius))."
         )
-    method, known = given.pop("method", "auto"), [field.name for field in fields(Options)]
-    for name in given:
-        if name not in known:
-            raise InputError(
-                f"Unknown option {name!r}; the options are method, {', '.join(known)}. "
-                "A cost or a unit goes in the Model that make_model returns."
-            )
-    options = Options(**given)
+    hint = " A cost or a unit goes in the Model that make_model returns."
+    method, options = method_and_options(given, hint)
     check_method(method, options)
     return Recipe(make_model, method, replace(options, progress=False)), options.progress
 
