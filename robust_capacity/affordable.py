@@ -19,7 +19,7 @@ class Affordable(Frozen):
     """
 
     def __init__(self, cost: Cost | None, count: int, inputs: Labels) -> None:
-        costs, budgets = _matched(cost, count, inputs)
+        costs, budgets = matched_costs(cost, count, inputs)
         excess = costs / 2 - budgets[:, None] / 2  # halves cannot overflow
         # 0.1 + 0.2 is meant to meet a budget of 0.3.
         excess[np.abs(excess) <= 2 * EPS * np.abs(costs)] = 0
@@ -145,7 +145,8 @@ class Affordable(Frozen):
         raise _jointly_infeasible()
 
 
-def _matched(cost: Cost | None, count: int, inputs: Labels) -> tuple[Array, Array]:
+def matched_costs(cost: Cost | None, count: int, inputs: Labels) -> tuple[Array, Array]:
+    """The K x N costs in the order of the channel's inputs, and the K budgets."""
     if cost is None:
         return np.zeros((0, count)), np.zeros(0)
     costs = np.atleast_2d(cost.per_input)

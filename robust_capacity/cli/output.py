@@ -6,7 +6,6 @@ import sys
 from argparse import Namespace
 from contextlib import AbstractContextManager, redirect_stdout
 from enum import IntEnum
-from pathlib import Path
 from typing import Any
 
 from ..atomic import writable_target
@@ -54,12 +53,10 @@ def check_plot(args: Namespace) -> None:
     if args.plot is None:
         return
     writable_target(args.plot)
-    backends = import_extra("matplotlib.backend_bases", "plot", "--plot")
-    if (
-        Path(args.plot).suffix[1:].lower()
-        not in backends.FigureCanvasBase.get_supported_filetypes()
-    ):
-        raise InputError(f"Cannot plot to {args.plot!r}: end its name in .png, .svg or .pdf.")
+    import_extra("matplotlib.backend_bases", "plot", "--plot")
+    from ..plot.pages import require_format
+
+    require_format(args.plot)
 
 
 def write_plot(args: Namespace, result: Any, nominal: Any = None) -> None:

@@ -6,11 +6,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from scipy.special import entr
 
+from ..affordable import matched_costs
 from ..arrays import Array, dense
 from ..cost import Cost
 from ..errors import InputError
 from ..information import nats_per
-from ..labels import Labels, order_like
+from ..labels import Labels
 from ..model import Model
 from ..sets.base import ConvexSet
 from .style import (
@@ -87,9 +88,9 @@ def _spread(member: ConvexSet) -> list[Array]:
 
 
 def _hatch_unaffordable(ax: Axes, cost: Cost, inputs: Labels) -> None:
-    order = order_like(cost.inputs, inputs, "the cost and the channel's inputs") or [0, 1]
-    first, second = np.atleast_2d(cost.per_input)[:, order].T
-    slopes, room = first - second, cost.budget - second
+    costs, budgets = matched_costs(cost, 2, inputs)
+    first, second = costs.T
+    slopes, room = first - second, budgets - second
     low = np.max(room[slopes < 0] / slopes[slopes < 0], initial=0)
     high = np.min(room[slopes > 0] / slopes[slopes > 0], initial=1)
     spans = [(left, right) for left, right in ((0, low), (high, 1)) if left < right]

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.backend_bases import FigureCanvasBase
 from matplotlib.figure import Figure
 
 from ..atomic import atomic_path
@@ -77,10 +78,17 @@ def save(figure: Figure | Axes, path: str | os.PathLike[str]) -> None:
     whole = figure.figure.figure if isinstance(figure, Axes) else figure
     if not isinstance(whole, Figure):
         raise InputError(f"Cannot save a {type(figure).__name__}; pass a Figure or one Axes.")
-    if Path(path).suffix[1:].lower() not in whole.canvas.get_supported_filetypes():
-        raise InputError(f"Cannot plot to {os.fspath(path)!r}: end its name in .png, .svg or .pdf.")
+    require_format(path, type(whole.canvas))
     with atomic_path(path) as temporary:
         whole.savefig(temporary, dpi=DOTS_PER_INCH)
+
+
+def require_format(
+    path: str | os.PathLike[str], canvas: type[FigureCanvasBase] = FigureCanvasBase
+) -> None:
+    """Refuse a name whose suffix is no format that Matplotlib writes."""
+    if Path(path).suffix[1:].lower() not in canvas.get_supported_filetypes():
+        raise InputError(f"Cannot plot to {os.fspath(path)!r}: end its name in .png, .svg or .pdf.")
 
 
 def _headline(result: Result | CrossCheck | Estimate) -> str:
