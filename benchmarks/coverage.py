@@ -9,7 +9,7 @@ from scipy.optimize import brentq
 from scipy.stats import norm
 
 import robust_capacity as rc
-from robust_capacity.measured.confidence import row_risk
+from robust_capacity.estimation.confidence import row_risk
 
 from .markdown import markdown_table
 

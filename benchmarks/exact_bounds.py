@@ -11,7 +11,7 @@ from unittest import mock
 import numpy as np
 
 import robust_capacity as rc
-from robust_capacity.certificate import Certificate, Evidence, Proposal
+from robust_capacity.solving.certificate import Certificate, Evidence, Proposal
 
 from .exact import budgets
 from .exact.digits import Number, Numbers, divergence, exact, floats, log, mp, normalised

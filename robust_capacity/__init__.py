@@ -4,35 +4,35 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 from . import catalog, closed_forms, sets
-from .channel import Channel
-from .cost import Cost
-from .cross_check import CrossCheck
-from .errors import (
+from .basics.errors import (
     ConvergenceWarning,
     InputError,
     MissingExtraError,
     NotApplicableError,
     TooLargeError,
 )
-from .information import mutual_information
-from .measured.estimate import estimate
-from .measured.pairs import count_pairs
-from .measured.reading.reader import read_table, read_tables
-from .measured.report import Estimate
-from .measured.table import Table
+from .cross_check import CrossCheck
+from .estimation.estimate import estimate
+from .estimation.report import Estimate
+from .files.pairs import count_pairs
+from .files.reader import read_table, read_tables
+from .files.table import Table
 from .model import Model, capacity
-from .options import Progress, Published, Start
-from .result import Attempt, Interrupted, Result, Step
-from .sets.affine import Affine
-from .sets.contamination import Contamination
-from .sets.custom import Custom
-from .sets.hull import ConvexHull
-from .sets.interval import Interval
-from .sets.kl_ball import KLBall
-from .sets.likelihood_ball import LikelihoodBall
-from .sets.regions import Ball, Box, Budget, Simplex
+from .problem.channel import Channel
+from .problem.cost import Cost
+from .problem.information import mutual_information
+from .sets.custom.constrained import Custom
+from .sets.rows.contamination import Contamination
+from .sets.rows.interval import Interval
+from .sets.rows.kl_ball import KLBall
+from .sets.rows.likelihood_ball import LikelihoodBall
+from .sets.rows.tv_ball import TVBall
 from .sets.scenarios import Scenarios
-from .sets.tv_ball import TVBall
+from .sets.shared.affine import Affine
+from .sets.shared.hull import ConvexHull
+from .sets.shared.regions import Ball, Box, Budget, Simplex
+from .solving.options import Progress, Published, Start
+from .solving.result import Attempt, Interrupted, Result, Step
 from .sweeps.outcome import FailedPoint, Sweep
 from .sweeps.sweep import sweep
 

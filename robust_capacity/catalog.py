@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from .arrays import Array, finite, number
-from .channel import Channel
-from .cost import Cost
-from .errors import InputError
-from .limits import require_direction_memory, require_memory
+from .basics.arrays import Array, finite, number
+from .basics.errors import InputError
+from .basics.memory import require_direction_memory, require_memory
 from .model import capacity
-from .sets.affine import Affine
-from .sets.regions import Ball, Box
+from .problem.channel import Channel
+from .problem.cost import Cost
+from .sets.shared.affine import Affine
+from .sets.shared.regions import Ball, Box
 
 __all__ = [
     "binary_erasure",

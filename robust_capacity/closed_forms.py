@@ -8,13 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from .arrays import Array, dense, floats, number
-from .channel import Channel, as_channel
-from .errors import InputError, NotApplicableError
-from .information import divergences, nats_per
-from .limits import require_conic_memory
-from .sets.base import ConvexSet, Guess
-from .sets.parametric import as_set
+from .basics.arrays import Array, dense, floats, number
+from .basics.errors import InputError, NotApplicableError
+from .basics.memory import require_conic_memory
+from .kernels.entropies import divergences
+from .problem.channel import Channel, as_channel
+from .problem.information import nats_per
+from .sets.contract import ConvexSet, Guess
+from .sets.shared.parametric import as_set
 
 __all__ = [
     "binary_symmetric_interval",
@@ -138,8 +139,8 @@ def _minimiser(member: ConvexSet, statistic: str) -> Array:
     require_conic_memory(member._conic_size(), "This bound's conic model")
     import cvxpy as cp
 
-    from .sets.entries import Entries
-    from .sets.solving import CAUTIOUS, clarabel_tolerances, run_solver
+    from .cvx.entries import Entries
+    from .cvx.solvers import CAUTIOUS, clarabel_tolerances, run_solver
 
     entries, described = Entries(member.live_entries()), member.describe()
     mean = cp.Variable(member.shape[1])

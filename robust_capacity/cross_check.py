@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from .errors import InputError, NotApplicableError
-from .frozen import Frozen
+from .basics.display import TextTable, bound_text
+from .basics.errors import InputError, NotApplicableError
+from .basics.frozen import Frozen
 from .methods import check_method
-from .options import Options
-from .result import Result
-from .tables import Table, bound_text
+from .solving.options import Options
+from .solving.result import Result
 
 
 class CrossCheck(Frozen):
@@ -87,7 +87,7 @@ class CrossCheck(Frozen):
             return f"No agreement: {', '.join(self._failures)} failed."
         return "No agreement: fewer than two of the methods apply."
 
-    def _table(self) -> Table:
+    def _table(self) -> TextTable:
         gap = min((result.gap for result in self._results.values()), default=1.0)
         rows = []
         for method in self.methods:
@@ -110,7 +110,7 @@ class CrossCheck(Frozen):
             )
         header = ("method", "lower", "upper", "gap", "solver objective", "seconds", "status")
         notes = [f"{method}: {why}" for method, why in (self._skipped | self._failures).items()]
-        return Table(header, rows, "\n".join([*notes, self._verdict()]))
+        return TextTable(header, rows, "\n".join([*notes, self._verdict()]))
 
     def _repr_html_(self) -> str:
         return self._table().html()

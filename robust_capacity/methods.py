@@ -3,14 +3,14 @@
 from collections.abc import Callable
 from typing import Any
 
-from .certificate import Certificate
-from .errors import InputError, NotApplicableError, TooLargeError
+from .basics.errors import InputError, NotApplicableError, TooLargeError
+from .basics.memory import require_conic_memory
 from .iterative.blahut_arimoto import blahut_arimoto
 from .iterative.mirror_prox import published_mirror_prox, tuned_mirror_prox
 from .iterative.newton import newton
-from .limits import require_conic_memory
-from .options import Options
-from .run import Run
+from .solving.certificate import Certificate
+from .solving.options import Options
+from .solving.run import Run
 
 CONIC = ("primal", "dual")
 # Beyond this many cones a conic solve takes minutes, and mirror-prox is the better fallback.

@@ -6,20 +6,20 @@ import warnings
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
-from .affordable import Affordable
-from .arrays import Array, distribution
-from .certificate import Certificate
-from .cost import Cost
+from .basics.arrays import Array, distribution
+from .basics.errors import ConvergenceWarning, InputError
+from .basics.frozen import Frozen
 from .cross_check import CrossCheck, cross_check
-from .errors import ConvergenceWarning, InputError
-from .frozen import Frozen
-from .information import nats_per
 from .methods import build_conic, check_method, run_method
-from .options import Options, Progress, Published, Start, method_and_options
-from .result import Interrupted, Result
-from .run import Run
-from .sets.base import UncertaintySet
-from .sets.parametric import as_set
+from .problem.affordable import Affordable
+from .problem.cost import Cost
+from .problem.information import nats_per
+from .sets.contract import UncertaintySet
+from .sets.shared.parametric import as_set
+from .solving.certificate import Certificate
+from .solving.options import Options, Progress, Published, Start, method_and_options
+from .solving.result import Interrupted, Result
+from .solving.run import Run
 
 if TYPE_CHECKING:
     from .conic import Dual, Primal

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import robust_capacity as rc
-from robust_capacity import progress_bar, run
+from robust_capacity.solving import progress_bar, run
 from tests.oracles import ALL_METHODS, brackets, information, random_channel
 
 each_method = pytest.mark.parametrize("method", ALL_METHODS)

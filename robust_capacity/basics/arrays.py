@@ -9,7 +9,7 @@ from scipy import sparse
 
 from .errors import InputError
 from .labels import Labels, order_like, place, split_labelled
-from .limits import require_memory
+from .memory import require_memory
 
 Array = NDArray[Any]
 Matrix = Any  # an Array or a scipy.sparse.csr_array

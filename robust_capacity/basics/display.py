@@ -15,7 +15,7 @@ from .labels import Labels
 MOST_INPUTS_SHOWN = 20
 
 
-class Table(NamedTuple):
+class TextTable(NamedTuple):
     """Rows of strings under an optional header. The first column names the row."""
 
     header: Sequence[str] | None
@@ -55,7 +55,7 @@ class Tabulated(ABC):
     """Shown as its tables, both by `print` and in Jupyter."""
 
     @abstractmethod
-    def _tables(self) -> list[Table]: ...
+    def _tables(self) -> list[TextTable]: ...
 
     def _repr_html_(self) -> str:
         return "".join(table.html() for table in self._tables())
@@ -80,14 +80,14 @@ def bound_text(value: float, gap: float, outward: int) -> str:
     return f"{Decimal(value).quantize(Decimal(10) ** -places, rounding):f}"
 
 
-def distribution_table(p: Array, labels: Labels) -> Table:
+def distribution_table(p: Array, labels: Labels) -> TextTable:
     """An input distribution; for a long one, its likeliest inputs."""
     shown = np.sort(np.argsort(-p, kind="stable")[:MOST_INPUTS_SHOWN])
     rows = [(str(labels[n] if labels else n), f"{p[n]:.6f}") for n in shown]
     hidden = len(p) - len(shown)
     rest = max(1 - p[shown].sum(), 0)
     note = f"and {hidden:,} more inputs, with {rest:.6f} between them" if hidden else ""
-    return Table(("input", "probability"), rows, note)
+    return TextTable(("input", "probability"), rows, note)
 
 
 def _escaped(text: str) -> str:

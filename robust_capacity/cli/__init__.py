@@ -6,7 +6,8 @@ import sys
 import warnings
 from collections.abc import Sequence
 
-from ..errors import InputError, MissingExtraError
+from robust_capacity.basics.errors import InputError, MissingExtraError
+
 from .output import Exit, say
 from .parser import parse_arguments
 

@@ -5,13 +5,14 @@ from argparse import ArgumentParser, ArgumentTypeError, Namespace
 
 import numpy as np
 
-from ..arrays import Array
-from ..channel import Channel
-from ..cost import Cost
-from ..errors import InputError
-from ..labels import order_like, split_labelled
-from ..measured.reading.reader import read_table
-from ..measured.reading.sources import source_name
+from robust_capacity.basics.arrays import Array
+from robust_capacity.basics.errors import InputError
+from robust_capacity.basics.labels import order_like, split_labelled
+from robust_capacity.files.reader import read_table
+from robust_capacity.files.sources import source_name
+from robust_capacity.problem.channel import Channel
+from robust_capacity.problem.cost import Cost
+
 from . import values
 from .output import say
 

@@ -4,9 +4,10 @@ from argparse import Namespace
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from .. import catalog
-from ..cost import Cost
-from ..model import Model
+from robust_capacity import catalog
+from robust_capacity.model import Model
+from robust_capacity.problem.cost import Cost
+
 from .output import Exit, print_json, solver_remarks_aside, verdict
 
 _INTRODUCTION = """\

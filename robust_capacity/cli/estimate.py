@@ -3,10 +3,11 @@
 from argparse import Namespace
 from dataclasses import replace
 
-from ..measured.estimate import estimate
-from ..measured.reading.options import without_keywords
-from ..measured.reading.reader import read_table
-from .files import read_options
+from robust_capacity.estimation.estimate import estimate
+from robust_capacity.files.read_options import without_keywords
+from robust_capacity.files.reader import read_table
+
+from .file_flags import read_options
 from .output import Exit, check_plot, print_json, solver_remarks_aside, write_plot
 
 

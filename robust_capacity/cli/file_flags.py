@@ -4,7 +4,8 @@ from argparse import ArgumentParser, BooleanOptionalAction, Namespace
 from dataclasses import fields
 from typing import Any
 
-from ..measured.reading.options import TOTALS, Options
+from robust_capacity.files.read_options import TOTALS, ReadOptions
+
 from . import values
 
 FORMATS = "CSV, TSV, spaced text, JSON, .xlsx, .npy, .npz or .mat; - is standard input"
@@ -44,4 +45,4 @@ def add_file_flags(parser: ArgumentParser) -> None:
 
 def read_options(args: Namespace) -> dict[str, Any]:
     """The flags as keyword arguments of `read_table`."""
-    return {field.name: getattr(args, field.name) for field in fields(Options)}
+    return {field.name: getattr(args, field.name) for field in fields(ReadOptions)}

@@ -8,11 +8,11 @@ from contextlib import AbstractContextManager, redirect_stdout
 from enum import IntEnum
 from typing import Any
 
-from ..atomic import writable_target
-from ..cross_check import CrossCheck
-from ..errors import InputError, import_extra
-from ..measured.reading.options import without_keywords
-from ..tables import printable
+from robust_capacity.basics.atomic import writable_target
+from robust_capacity.basics.display import printable
+from robust_capacity.basics.errors import InputError, import_extra
+from robust_capacity.cross_check import CrossCheck
+from robust_capacity.files.read_options import without_keywords
 
 
 class Exit(IntEnum):
@@ -54,7 +54,7 @@ def check_plot(args: Namespace) -> None:
         return
     writable_target(args.plot)
     import_extra("matplotlib.backend_bases", "plot", "--plot")
-    from ..plot.pages import require_format
+    from robust_capacity.plot.pages import require_format
 
     require_format(args.plot)
 
@@ -64,7 +64,7 @@ def write_plot(args: Namespace, result: Any, nominal: Any = None) -> None:
     if args.plot is None:
         return
     sys.stdout.flush()  # the figures are safe, whatever happens to the picture
-    plot = importlib.import_module("..plot", __package__)
+    plot = importlib.import_module("robust_capacity.plot")
     try:
         plot.save(plot.summary(result, nominal), args.plot)
     except OSError as error:

@@ -5,11 +5,12 @@ from argparse import ArgumentParser, BooleanOptionalAction, Namespace, RawDescri
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from .. import __version__
+from robust_capacity import __version__
+
 from . import values
 from .demo import run_demo
 from .estimate import run_estimate
-from .files import FORMATS, add_file_flags
+from .file_flags import FORMATS, add_file_flags
 from .problem import add_problem_flags
 from .solve import run_check, run_solve
 

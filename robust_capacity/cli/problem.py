@@ -4,23 +4,24 @@ import warnings
 from argparse import ArgumentParser, Namespace
 from typing import Any, NamedTuple
 
-from ..channel import Channel, aligned
-from ..errors import InputError
-from ..measured.reading.options import Options
-from ..measured.reading.reader import read_named
-from ..measured.reading.sources import source_name
-from ..measured.table import Table, is_whole
-from ..model import Model
-from ..sets.contamination import Contamination
-from ..sets.hull import ConvexHull
-from ..sets.interval import Interval
-from ..sets.kl_ball import KLBall
-from ..sets.likelihood_ball import LikelihoodBall
-from ..sets.scenarios import Scenarios
-from ..sets.tv_ball import TVBall
+from robust_capacity.basics.errors import InputError
+from robust_capacity.files.read_options import ReadOptions
+from robust_capacity.files.reader import read_named
+from robust_capacity.files.sources import source_name
+from robust_capacity.files.table import Table, is_whole
+from robust_capacity.model import Model
+from robust_capacity.problem.channel import Channel, aligned
+from robust_capacity.sets.rows.contamination import Contamination
+from robust_capacity.sets.rows.interval import Interval
+from robust_capacity.sets.rows.kl_ball import KLBall
+from robust_capacity.sets.rows.likelihood_ball import LikelihoodBall
+from robust_capacity.sets.rows.tv_ball import TVBall
+from robust_capacity.sets.scenarios import Scenarios
+from robust_capacity.sets.shared.hull import ConvexHull
+
 from . import values
 from .costs import add_cost_flags, read_cost
-from .files import FORMATS, read_options
+from .file_flags import FORMATS, read_options
 from .output import say
 
 _ROW_SETS = {
@@ -78,7 +79,7 @@ def load_problem(args: Namespace) -> Problem:
     notes: list[str] = []
     counted = False
     for path in args.files:
-        for name, table in read_named(path, Options(**read_options(args))):
+        for name, table in read_named(path, ReadOptions(**read_options(args))):
             channel, remarks = _channel(table, name)
             channels.append(channel)
             sources.append(name)

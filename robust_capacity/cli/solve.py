@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ..result import Interrupted, Result
-from ..tables import Table
+from robust_capacity.basics.display import TextTable
+from robust_capacity.solving.result import Interrupted, Result
+
 from .output import Exit, check_plot, print_json, say, solver_remarks_aside, verdict, write_plot
 from .problem import Problem, load_problem
 
@@ -64,7 +65,7 @@ def _provenance(problem: Problem) -> dict[str, Any]:
     return {"sources": problem.sources, "notes": problem.notes}
 
 
-def _details(result: Result, problem: Problem) -> list[Table]:
+def _details(result: Result, problem: Problem) -> list[TextTable]:
     """Which files decide the answer, and the worst channel if it is not simply one of them."""
     tables = []
     hull = result.weights is None and len(problem.sources) > 1
@@ -74,7 +75,7 @@ def _details(result: Result, problem: Problem) -> list[Table]:
         rows = [(str(k), f"{shares[k]:.6f}", problem.sources[k]) for k in shown]
         header = ("channel", "share", "source") if hull else ("scenario", "weight", "source")
         hidden = len(shares) - len(shown)
-        tables.append(Table(header, rows, f"and {hidden:,} more" if hidden else ""))
+        tables.append(TextTable(header, rows, f"and {hidden:,} more" if hidden else ""))
     count, width = problem.channels[0].shape
     if max(count, width) > _MOST_SHOWN:
         return tables
@@ -82,5 +83,7 @@ def _details(result: Result, problem: Problem) -> list[Table]:
     if not problem.channels[result.scenario or 0].contains(worst):
         names = map(str, result.inputs or range(count))
         cells = [(name, *(f"{x:.4f}" for x in worst[n])) for n, name in enumerate(names)]
-        tables.append(Table(("worst channel", *map(str, result.outputs or range(width))), cells))
+        tables.append(
+            TextTable(("worst channel", *map(str, result.outputs or range(width))), cells)
+        )
     return tables

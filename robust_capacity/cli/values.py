@@ -2,10 +2,10 @@
 
 from argparse import ArgumentTypeError
 
-from ..errors import InputError
-from ..labels import Labels
-from ..measured.reading.blocks import label
-from ..measured.reading.cells import parse
+from robust_capacity.basics.errors import InputError
+from robust_capacity.basics.labels import Labels
+from robust_capacity.files.cells import parse
+from robust_capacity.files.grid import label
 
 PerInput = float | list[float] | dict[str, float]
 

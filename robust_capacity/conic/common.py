@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from ..affordable import Affordable
-from ..arrays import TINY, Array
-from ..certificate import Proposal
-from ..sets.base import ConvexSet
-from ..sets.entries import Entries
+from robust_capacity.basics.arrays import TINY, Array
+from robust_capacity.cvx.entries import Entries
+from robust_capacity.problem.affordable import Affordable
+from robust_capacity.sets.contract import ConvexSet
+from robust_capacity.solving.certificate import Proposal
 
 
 def used_entries(member: ConvexSet, inputs: Array) -> Entries:

@@ -5,10 +5,11 @@ from typing import Any
 import cvxpy as cp
 import numpy as np
 
-from ..affordable import Affordable
-from ..arrays import Array
-from ..certificate import Proposal
-from ..sets.base import ConvexSet, Guess, UncertaintySet
+from robust_capacity.basics.arrays import Array
+from robust_capacity.problem.affordable import Affordable
+from robust_capacity.sets.contract import ConvexSet, Guess, UncertaintySet
+from robust_capacity.solving.certificate import Proposal
+
 from .common import cost_rows, one_or_each, positive, then_by_bayes, used_entries
 
 

@@ -8,9 +8,10 @@ from typing import Any
 import cvxpy as cp
 import numpy as np
 
-from ..errors import InputError
-from ..run import Run
-from ..sets.solving import CAUTIOUS, clarabel_tolerances, run_solver
+from robust_capacity.basics.errors import InputError
+from robust_capacity.cvx.solvers import CAUTIOUS, clarabel_tolerances, run_solver
+from robust_capacity.solving.run import Run
+
 from .dual import Dual
 from .primal import Primal
 

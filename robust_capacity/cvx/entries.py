@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Array
+from robust_capacity.basics.arrays import Array
 
 
 class Entries:

@@ -1,1 +1,1 @@
-"""From measurements to a capacity: tables, paired samples and confidence intervals."""
+"""From counts to a confidence interval for the capacity. A front end: it uses `Model`."""

@@ -11,9 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import EPS, Array
-from ..information import floored_log, negative_entropies, row_dots
-from ..sets.filling import fill_in_order
+from robust_capacity.basics.arrays import EPS, Array
+from robust_capacity.kernels.entropies import floored_log, negative_entropies, row_dots
+from robust_capacity.kernels.filling import fill_in_order
+
 from .chord_search import Chords, search
 
 _MOST_STEPS = 500

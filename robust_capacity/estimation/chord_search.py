@@ -16,8 +16,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
-from ..information import row_dots
+from robust_capacity.basics.arrays import Array
+from robust_capacity.kernels.entropies import row_dots
 
 _TO_BOUNDARY = 0.99
 _LONGEST_LOG_STEP = 1.0  # Newton's model of exp(v) is poor beyond this

@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..arrays import Array
-from ..channel import adopt
-from ..sets.interval import Interval
-from .table import Table
+from robust_capacity.basics.arrays import Array
+from robust_capacity.files.table import Table
+from robust_capacity.problem.channel import adopt
+from robust_capacity.sets.rows.interval import Interval
 
 _MARGIN = 1e-7  # the share of each tail probability that is kept back for rounding
 

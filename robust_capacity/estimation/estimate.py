@@ -8,20 +8,21 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array, number
-from ..errors import ConvergenceWarning, InputError
-from ..information import nats_per
-from ..labels import Labels, place
-from ..model import Model
-from ..options import Options
-from ..result import Interrupted, Result
-from ..sets.interval import Interval
+from robust_capacity.basics.arrays import Array, number
+from robust_capacity.basics.errors import ConvergenceWarning, InputError
+from robust_capacity.basics.labels import Labels, place
+from robust_capacity.files.sizes import require_cells
+from robust_capacity.files.table import Table, describe_entry, fractional
+from robust_capacity.files.totals import is_total
+from robust_capacity.model import Model
+from robust_capacity.problem.information import nats_per
+from robust_capacity.sets.rows.interval import Interval
+from robust_capacity.solving.options import Options
+from robust_capacity.solving.result import Interrupted, Result
+
 from .ceiling import ceiling
 from .confidence import confidence_set
-from .reading.totals import is_total
 from .report import Estimate
-from .sizes import require_cells
-from .table import Table, describe_entry, fractional
 
 MOST_TRIALS = 1e12  # of one input; the beta quantiles have been checked this far
 

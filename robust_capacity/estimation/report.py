@@ -5,17 +5,17 @@ from typing import Any
 
 import numpy as np
 
-from .. import tables
-from ..arrays import Array
-from ..channel import Channel
-from ..labels import Labels
-from ..result import Result, plain
-from ..sets.interval import Interval
-from .table import Table
+from robust_capacity.basics.arrays import Array
+from robust_capacity.basics.display import Tabulated, TextTable, bound_text, distribution_table
+from robust_capacity.basics.labels import Labels
+from robust_capacity.files.table import Table
+from robust_capacity.problem.channel import Channel
+from robust_capacity.sets.rows.interval import Interval
+from robust_capacity.solving.result import Result, plain
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
-class Estimate(tables.Tabulated):
+class Estimate(Tabulated):
     """What counts say about a capacity. Returned by `estimate`; it prints as a table.
 
     Attributes:
@@ -74,21 +74,21 @@ class Estimate(tables.Tabulated):
             "channels": {"lower": plain(self.channels.lower), "upper": plain(self.channels.upper)},
         }
 
-    def _tables(self) -> list[tables.Table]:
+    def _tables(self) -> list[TextTable]:
         width, (inputs, outputs) = self.upper - self.lower, self.counts.shape
         rows = [
-            ("lower", f"{tables.bound_text(self.lower, width, -1)} {self.unit}"),
-            ("upper", f"{tables.bound_text(self.upper, width, +1)} {self.unit}"),
+            ("lower", f"{bound_text(self.lower, width, -1)} {self.unit}"),
+            ("upper", f"{bound_text(self.upper, width, +1)} {self.unit}"),
             ("confidence", f"{100 * self.confidence:.12g} %"),
             ("plug-in", f"{self.plug_in:.6f} {self.unit}"),
             ("trials", f"{self.counts.values.sum():,.0f}"),
             ("inputs x outputs", f"{inputs:,} x {outputs:,}"),
             ("converged", "yes" if self.converged else "no"),
         ]
-        shares = tables.distribution_table(self.input_distribution, self.inputs)
+        shares = distribution_table(self.input_distribution, self.inputs)
         notes = "\n".join(f"Note: {note}" for note in self.notes)
-        summary = [tables.Table(None, rows), shares]
-        return [*summary, tables.Table(None, [], notes)] if notes else summary
+        summary = [TextTable(None, rows), shares]
+        return [*summary, TextTable(None, [], notes)] if notes else summary
 
     def __repr__(self) -> str:
         return (

@@ -1,1 +1,4 @@
-"""Reading tables from files: one module a format, then one a question about the layout."""
+"""Tables of counts or probabilities, and reading them from files and trials.
+
+Uses problem and basics; it needs no set and no solver.
+"""

@@ -10,11 +10,12 @@ from typing import IO, Any
 import numpy as np
 from numpy.lib import format as npy
 
-from ...errors import InputError
-from ..sizes import require_cells, require_matrices
+from robust_capacity.basics.errors import InputError
+
 from . import mat_worker
-from .blocks import Block, Numbers, choose
-from .options import Options
+from .grid import Block, Numbers, choose
+from .read_options import ReadOptions
+from .sizes import require_cells, require_matrices
 
 _MATLAB_NUMBERS = ("double", "single", "int", "uint", "logical", "sparse")
 
@@ -31,14 +32,14 @@ def read_npy(stream: IO[bytes]) -> list[Block]:
     return _matrices(npy.read_array(stream, allow_pickle=False))
 
 
-def read_npz(archive: zipfile.ZipFile, options: Options) -> list[Block]:
+def read_npz(archive: zipfile.ZipFile, options: ReadOptions) -> list[Block]:
     """The matrices in one array of a .npz file."""
     names = [name.removesuffix(".npy") for name in archive.namelist()]
     with archive.open(choose(names, names, options.name, "array") + ".npy") as stream:
         return read_npy(stream)
 
 
-def read_mat(data: bytes, options: Options) -> list[Block]:
+def read_mat(data: bytes, options: ReadOptions) -> list[Block]:
     """The matrices in one variable of a .mat file; a stack is `Q(:, :, k)`."""
     from scipy.io import whosmat
 

@@ -7,10 +7,11 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from ...arrays import Array
-from ...errors import InputError
-from .blocks import Cell, Row, shown
-from .options import TRIAL_FLAGS, flag
+from robust_capacity.basics.arrays import Array
+from robust_capacity.basics.errors import InputError
+
+from .grid import Cell, Row, shown
+from .read_options import TRIAL_FLAGS, flag
 
 
 def _number_pattern(decimal: str, group: str) -> re.Pattern[str]:

@@ -9,11 +9,12 @@ from itertools import islice
 
 import numpy as np
 
-from ...errors import InputError
-from ..sizes import require_cells
-from .blocks import Cell, Grid, Row, shown
+from robust_capacity.basics.errors import InputError
+
 from .cells import is_text
-from .options import Options, flag
+from .grid import Cell, Grid, Row, shown
+from .read_options import ReadOptions, flag
+from .sizes import require_cells
 
 _DELIMITERS = ("\t", ";", "|", ",", " ")  # ties go to the earlier, which is rarer inside a cell
 _COMMENT = re.compile(r"\s*(?:#|%|//)(?![,;|\t])")
@@ -24,7 +25,7 @@ _SAMPLE_LINES, _SAMPLE_WIDTH = 60, 2000
 _CHUNK = 2**22
 
 
-def read_delimited(data: bytes, options: Options) -> Grid:
+def read_delimited(data: bytes, options: ReadOptions) -> Grid:
     """The rows of UTF-8 text, without its comments and blank lines."""
     start = _lines(data[:_CHUNK], options.skip)
     first = next(_lines(data[:100], 0), (0, ""))[1]

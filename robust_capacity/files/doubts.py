@@ -4,11 +4,12 @@ from collections import Counter
 
 import numpy as np
 
-from ...arrays import ROUNDING, Array
-from ...errors import InputError
-from ..table import is_whole, rows_sum_to
-from .blocks import shown
-from .options import TRIAL_FLAGS, flag
+from robust_capacity.basics.arrays import ROUNDING, Array
+from robust_capacity.basics.errors import InputError
+
+from .grid import shown
+from .read_options import TRIAL_FLAGS, flag
+from .table import is_whole, rows_sum_to
 
 
 def require_good_labels(labels: list[str] | None, axis: str) -> None:

@@ -3,8 +3,9 @@
 import codecs
 import re
 
-from ...errors import InputError
-from .options import flag
+from robust_capacity.basics.errors import InputError
+
+from .read_options import flag
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it begins with

@@ -5,9 +5,10 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ...arrays import Array
-from ...errors import InputError
-from .options import flag
+from robust_capacity.basics.arrays import Array
+from robust_capacity.basics.errors import InputError
+
+from .read_options import flag
 
 Cell = str | float  # text is stripped, and a blank cell is ""
 

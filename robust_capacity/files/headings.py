@@ -2,11 +2,12 @@
 
 import re
 
-from ...errors import InputError
-from .blocks import Cell, Row, label, listed, shown
+from robust_capacity.basics.errors import InputError
+
 from .cells import is_text, loosely, marks_missing
-from .options import TRIAL_FLAGS, Options, flag
+from .grid import Cell, Row, label, listed, shown
 from .patterns import all_close, counts_up, rises, row_sums, sum_to_one
+from .read_options import TRIAL_FLAGS, ReadOptions, flag
 from .totals import is_total
 
 # What people write in the corner, above the labels of the inputs.
@@ -16,7 +17,7 @@ _CORNER = re.compile(
 )
 
 
-def find_headings(rows: list[Row], options: Options) -> tuple[bool, bool]:
+def find_headings(rows: list[Row], options: ReadOptions) -> tuple[bool, bool]:
     """Whether there is a header, and whether there are row labels. Raises if it cannot be told."""
     header = _has_header(rows, options) if options.header is None else options.header
     if header and len(rows) == 1:
@@ -26,7 +27,7 @@ def find_headings(rows: list[Row], options: Options) -> tuple[bool, bool]:
     return header, _has_row_labels(rows[0].cells if header else None, rows[header:])
 
 
-def _has_header(rows: list[Row], options: Options) -> bool:
+def _has_header(rows: list[Row], options: ReadOptions) -> bool:
     line, cells = rows[0]
     corner, names = cells[0], _without_totals(cells[1:])
     below = _without_totals([row.cells[0] for row in rows[1:]])

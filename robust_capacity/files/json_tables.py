@@ -3,19 +3,20 @@
 import json
 from typing import Any
 
-from ...errors import InputError
-from ..sizes import require_cells, require_matrices
-from .blocks import Block, Cell, Grid, Numbers, Row, choose, label
+from robust_capacity.basics.errors import InputError
+
 from .cells import decimal_mark, is_text, to_numbers
+from .grid import Block, Cell, Grid, Numbers, Row, choose, label
 from .json_text import load_json
-from .options import TRIAL_FLAGS, Options, flag
+from .read_options import TRIAL_FLAGS, ReadOptions, flag
+from .sizes import require_cells, require_matrices
 
 # The last name of each is the one that pandas writes with orient="split".
 _VALUE_KEYS = ("matrix", "counts", "values", "data")
 _INPUT_KEYS, _OUTPUT_KEYS = ("inputs", "index"), ("outputs", "columns")
 
 
-def read_json(data: bytes, options: Options, notes: list[str]) -> list[Block]:
+def read_json(data: bytes, options: ReadOptions, notes: list[str]) -> list[Block]:
     """The tables in UTF-8 JSON."""
     content = load_json(data)
     if isinstance(content, dict):
@@ -76,7 +77,7 @@ def _labels(content: dict[str, Any], keys: tuple[str, ...]) -> list[str] | None:
     return None if names is None else [label(_cell(name)) for name in names]
 
 
-def _tables(content: Any, options: Options, notes: list[str]) -> list[Block]:
+def _tables(content: Any, options: ReadOptions, notes: list[str]) -> list[Block]:
     inputs = outputs = None
     if key := _value_key(content):
         inputs, outputs = _labels(content, _INPUT_KEYS), _labels(content, _OUTPUT_KEYS)
@@ -112,7 +113,7 @@ def _block(
     rows: list[Row],
     inputs: list[str] | None,
     outputs: list[str] | None,
-    options: Options,
+    options: ReadOptions,
     title: str,
 ) -> Block:
     edge = [*rows[0].cells, *(row.cells[0] for row in rows)]

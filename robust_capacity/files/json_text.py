@@ -4,9 +4,10 @@ import json
 import re
 from typing import Any
 
-from ...errors import InputError
-from ..sizes import require_cells
-from .blocks import shown
+from robust_capacity.basics.errors import InputError
+
+from .grid import shown
+from .sizes import require_cells
 
 _FENCE = re.compile(r"^```.*$", re.MULTILINE)
 _START = re.compile(rb'\s*(?:(?:```|//).*\s*)*(?:\{\s*["}]|\[\s*(?:[\[{\]]|null))')

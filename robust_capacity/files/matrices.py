@@ -2,19 +2,20 @@
 
 import numpy as np
 
-from ...errors import InputError
-from ..table import LARGEST_ENTRY, Table
-from .blocks import Block, Grid, Numbers, Row, as_grid, label, shown
+from robust_capacity.basics.errors import InputError
+
 from .cells import decimal_mark, is_text, to_numbers
 from .columns import without_spacers, without_text_column
 from .doubts import check_orientation, require_good_labels, require_no_trials
+from .grid import Block, Grid, Numbers, Row, as_grid, label, shown
 from .headings import find_headings
-from .options import TRIAL_FLAGS, Options, flag
 from .outline import rectangle
+from .read_options import TRIAL_FLAGS, ReadOptions, flag
+from .table import LARGEST_ENTRY, Table
 from .totals import named_total, require_true_total, unnamed_totals
 
 
-def read_matrix(block: Block, options: Options, notes: list[str]) -> Table:
+def read_matrix(block: Block, options: ReadOptions, notes: list[str]) -> Table:
     """Interpret a block as counts or probabilities."""
     if isinstance(block, Numbers) and (options.header or options.row_labels):
         block = as_grid(block)
@@ -31,7 +32,7 @@ def read_matrix(block: Block, options: Options, notes: list[str]) -> Table:
     return Table(table.values, table.inputs, table.outputs, notes)
 
 
-def _from_grid(grid: Grid, options: Options, notes: list[str]) -> Numbers:
+def _from_grid(grid: Grid, options: ReadOptions, notes: list[str]) -> Numbers:
     rows = rectangle(grid, options, notes)
     if options.header is not False:
         rows = without_text_column(rows, options.row_labels, notes)

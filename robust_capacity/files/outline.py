@@ -2,17 +2,18 @@
 
 from collections import Counter
 
-from ...errors import InputError
-from ..sizes import require_cells
-from .blocks import Cell, Grid, Row, shown
+from robust_capacity.basics.errors import InputError
+
 from .cells import is_text
-from .options import Options, flag
+from .grid import Cell, Grid, Row, shown
 from .patterns import counts_up, sum_to_one
+from .read_options import ReadOptions, flag
+from .sizes import require_cells
 
 _MOST_TITLE_LINES = 50
 
 
-def rectangle(grid: Grid, options: Options, notes: list[str]) -> list[Row]:
+def rectangle(grid: Grid, options: ReadOptions, notes: list[str]) -> list[Row]:
     """The rows of the table, header included, all of one length."""
     rows = list(grid.rows)
     if not rows:
@@ -41,7 +42,7 @@ def rectangle(grid: Grid, options: Options, notes: list[str]) -> list[Row]:
     return rows
 
 
-def _may_be_heading(rows: list[Row], options: Options) -> bool:
+def _may_be_heading(rows: list[Row], options: ReadOptions) -> bool:
     """Whether a short first line may be a header or a title, instead of a row cut short."""
     first = rows[0].cells
     if options.header or any(map(is_text, first[1:])):
@@ -51,7 +52,7 @@ def _may_be_heading(rows: list[Row], options: Options) -> bool:
     return options.header is None and first == [row.cells[0] for row in rows[1:]]
 
 
-def _lacks_only_a_corner(rows: list[Row], options: Options) -> bool:
+def _lacks_only_a_corner(rows: list[Row], options: ReadOptions) -> bool:
     """Whether a line one cell short is a header as R and aligned text write it, or a title."""
     first, column = rows[0], [row.cells[0] for row in rows[1:]]
     if options.header is not None:
@@ -140,7 +141,7 @@ def _usual_width(rows: list[Row]) -> int:
     return Counter(len(row.cells) for row in reversed(numeric or sample)).most_common(1)[0][0]
 
 
-def _start(rows: list[Row], width: int, grid: Grid, options: Options) -> int:
+def _start(rows: list[Row], width: int, grid: Grid, options: ReadOptions) -> int:
     """The index of the header or, without one, of the first line of numbers."""
 
     def names_columns(row: Row) -> bool:

@@ -8,9 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array, finite
-from ..errors import InputError, TooLargeError
-from ..labels import checked_labels
+from robust_capacity.basics.arrays import Array, finite
+from robust_capacity.basics.errors import InputError, TooLargeError
+from robust_capacity.basics.labels import checked_labels
+
 from .sizes import MAX_LABELS, require_cells
 from .table import Table
 

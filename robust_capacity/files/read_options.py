@@ -4,13 +4,13 @@ import re
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 
-from ...errors import InputError
+from robust_capacity.basics.errors import InputError
 
 TOTALS = ("row", "column", "both", "none")
 
 
 @dataclass(frozen=True)
-class Options:
+class ReadOptions:
     """The keyword arguments of `read_table`. None leaves a question to the reader."""
 
     header: bool | None = None

@@ -3,12 +3,13 @@
 from collections.abc import Hashable, Iterable, Sequence
 from typing import Any
 
-from ...errors import InputError, TooLargeError
-from ..table import Table
-from .blocks import as_grid
+from robust_capacity.basics.errors import InputError, TooLargeError
+
+from .grid import as_grid
 from .matrices import read_matrix
-from .options import Options
+from .read_options import ReadOptions
 from .sources import Source, read_blocks, source_name
+from .table import Table
 from .trials import read_trials
 
 
@@ -102,10 +103,10 @@ def read_tables(source: Source, **options: Any) -> list[Table]:
         >>> len(read_tables(StringIO("[[[1, 0], [0, 1]], null, [[0.5, 0.5], [0, 1]]]")))
         2
     """
-    return [table for _, table in read_named(source, Options(**options))]
+    return [table for _, table in read_named(source, ReadOptions(**options))]
 
 
-def read_named(source: Source, options: Options) -> list[tuple[str, Table]]:
+def read_named(source: Source, options: ReadOptions) -> list[tuple[str, Table]]:
     """Each table in a file, with what messages call it."""
     where = name = source_name(source)
     notes: list[str] = []

@@ -1,7 +1,7 @@
 """The largest files and tables that are accepted, checked before memory is spent on them."""
 
-from ..errors import TooLargeError
-from ..limits import require_memory
+from robust_capacity.basics.errors import TooLargeError
+from robust_capacity.basics.memory import require_memory
 
 MAX_FILE_BYTES = 256 * 2**20
 MAX_CELLS = 25_000_000

@@ -7,15 +7,16 @@ import warnings
 import zipfile
 from typing import IO, Any
 
-from ...errors import InputError, MissingExtraError
-from ..sizes import MAX_FILE_BYTES, MAX_WORKBOOK_BYTES, require_bytes
+from robust_capacity.basics.errors import InputError, MissingExtraError
+
 from .binary import read_mat, read_npy, read_npz
-from .blocks import Block
 from .delimited import read_delimited
 from .encoding import to_utf8
+from .grid import Block
 from .json_tables import read_json
 from .json_text import looks_like_json
-from .options import Options
+from .read_options import ReadOptions
+from .sizes import MAX_FILE_BYTES, MAX_WORKBOOK_BYTES, require_bytes
 from .workbook import read_workbook
 
 Source = str | os.PathLike[str] | IO[Any]
@@ -36,7 +37,7 @@ def source_name(source: Source) -> str:
     return str(getattr(source, "name", "the stream"))
 
 
-def read_blocks(source: Source, options: Options, notes: list[str]) -> list[Block]:
+def read_blocks(source: Source, options: ReadOptions, notes: list[str]) -> list[Block]:
     """The tables in a file, not yet interpreted."""
     content = _content(source)
     if isinstance(content, str):
@@ -84,7 +85,7 @@ def _read_stream(stream: Any, expected: int = 0) -> bytes | str:
     return pieces[0][:0].join(pieces) if pieces else b""
 
 
-def _read_binary(data: bytes, options: Options, notes: list[str]) -> list[Block]:
+def _read_binary(data: bytes, options: ReadOptions, notes: list[str]) -> list[Block]:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and old headers, not about the numbers
@@ -102,7 +103,7 @@ def _read_binary(data: bytes, options: Options, notes: list[str]) -> list[Block]
         ) from error
 
 
-def _read_archive(data: bytes, options: Options, notes: list[str]) -> list[Block]:
+def _read_archive(data: bytes, options: ReadOptions, notes: list[str]) -> list[Block]:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         # zipfile never unpacks more than a member declares, so these sizes can be trusted.
         size = sum(member.file_size for member in archive.infolist())

@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ..arrays import ROUNDING, Array, describe_number
-from ..channel import Channel, labelled_matrix
-from ..errors import InputError
-from ..frozen import Frozen
-from ..labels import Labels, checked_labels, place
+from robust_capacity.basics.arrays import ROUNDING, Array, describe_number
+from robust_capacity.basics.errors import InputError
+from robust_capacity.basics.frozen import Frozen
+from robust_capacity.basics.labels import Labels, checked_labels, place
+from robust_capacity.problem.channel import Channel, labelled_matrix
+
 from .sizes import require_cells
 
 LARGEST_ENTRY = 2.0**53  # whole numbers are exact below this

@@ -4,12 +4,13 @@ import re
 
 import numpy as np
 
-from ...arrays import Array
-from ...errors import InputError
-from ..table import half_unit, is_whole, rows_sum_to
-from .blocks import Cell, shown
+from robust_capacity.basics.arrays import Array
+from robust_capacity.basics.errors import InputError
+
 from .cells import parse
-from .options import flag
+from .grid import Cell, shown
+from .read_options import flag
+from .table import half_unit, is_whole, rows_sum_to
 
 _TOTAL = re.compile(
     r"((grand|row|col|column)[ _]?)?(totals?|sums?):?|all|totale|totaal|summe|gesamt|somme|suma",

@@ -4,21 +4,22 @@ from collections import Counter
 from collections.abc import Iterator, Sized
 from itertools import chain, islice
 
-from ...errors import InputError
-from ..pairs import count_pairs, require_labels, require_shape
-from ..sizes import MAX_LABELS
-from ..table import Table
-from .blocks import Cell, Grid, Row, label, listed, shown
+from robust_capacity.basics.errors import InputError
+
 from .cells import decimal_mark, is_text, parse
-from .options import Options, flag
+from .grid import Cell, Grid, Row, label, listed, shown
 from .outline import note_skipped, wrong_width
+from .pairs import count_pairs, require_labels, require_shape
+from .read_options import ReadOptions, flag
+from .sizes import MAX_LABELS
+from .table import Table
 from .totals import is_total
 
 BLANK = "(blank)"
 _TOP = 1000  # lines looked at to find the header
 
 
-def read_trials(grid: Grid, options: Options, notes: list[str]) -> Table:
+def read_trials(grid: Grid, options: ReadOptions, notes: list[str]) -> Table:
     """Count the pairs in the input and output columns."""
     rows = iter(grid.rows)
     top = list(islice(rows, _TOP))
@@ -100,7 +101,7 @@ def _trials(
         row = following
 
 
-def _locate(top: list[Row], options: Options, spaced: bool) -> tuple[int, bool, list[int]]:
+def _locate(top: list[Row], options: ReadOptions, spaced: bool) -> tuple[int, bool, list[int]]:
     """The index of the table's first row, whether that is a header, and the two columns."""
     wanted = [str(options.input), str(options.output)]
     by_name = [not name.isdecimal() or len(name) > 9 for name in wanted]

@@ -7,14 +7,15 @@ from contextlib import closing
 from itertools import islice
 from typing import Any
 
-from ...errors import import_extra
-from ..sizes import MAX_WORKBOOK_CELLS, require_cells
-from .blocks import Cell, Grid, Row, choose
+from robust_capacity.basics.errors import import_extra
+
 from .cells import is_text
-from .options import Options
+from .grid import Cell, Grid, Row, choose
+from .read_options import ReadOptions
+from .sizes import MAX_WORKBOOK_CELLS, require_cells
 
 
-def read_workbook(data: bytes, options: Options, notes: list[str]) -> Grid:
+def read_workbook(data: bytes, options: ReadOptions, notes: list[str]) -> Grid:
     """The rows of the sheet that holds the table."""
     _require_size(_count_cells(data))
     openpyxl = import_extra("openpyxl", "excel", "Reading a workbook")
@@ -86,7 +87,7 @@ def _fill_formulas(rows: list[Row], saved: dict[int, list[Cell]]) -> None:
                 cells[column] = value
 
 
-def _has_table(sheet: Any, options: Options) -> bool:
+def _has_table(sheet: Any, options: ReadOptions) -> bool:
     """Whether the top of a sheet looks like data, and not like notes."""
     top = [[cell for cell in row.cells if cell != ""] for row in islice(_rows(sheet, 0), 50)]
     wide = [cells for cells in top if len(cells) > 1]

@@ -1,1 +1,4 @@
-"""Methods that need only NumPy: mirror-prox, Newton and Blahut-Arimoto."""
+"""Methods that need no conic solver: mirror-prox, Newton and Blahut-Arimoto.
+
+Uses solving and the layers below, and never `conic`.
+"""

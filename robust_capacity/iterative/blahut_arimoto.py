@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from ..certificate import Proposal
-from ..errors import NotApplicableError
-from ..run import Run
-from ..sets.base import Guess
+from robust_capacity.basics.errors import NotApplicableError
+from robust_capacity.sets.contract import Guess
+from robust_capacity.solving.certificate import Proposal
+from robust_capacity.solving.run import Run
+
 from .starting import first_input
 
 MOST_ITERATIONS = 1_000_000

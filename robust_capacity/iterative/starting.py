@@ -1,8 +1,8 @@
 """Where iterative methods begin, and whether they apply."""
 
-from ..arrays import Array
-from ..errors import NotApplicableError
-from ..run import Run
+from robust_capacity.basics.arrays import Array
+from robust_capacity.basics.errors import NotApplicableError
+from robust_capacity.solving.run import Run
 
 
 def first_input(run: Run, spread: float = 1e-6) -> Array:

@@ -10,7 +10,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from .arrays import Array
+from robust_capacity.basics.arrays import Array
 
 T = TypeVar("T")
 

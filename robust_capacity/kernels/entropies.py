@@ -1,27 +1,14 @@
-"""Entropies, divergences and units. Everything inside the package is in nats."""
-
-import math
-from typing import Any
+"""Entropies and divergences. Everything inside the package is in nats."""
 
 import numpy as np
 from scipy import sparse
 
-from .arrays import Array, Matrix, distribution
+from robust_capacity.basics.arrays import Array, Matrix
+
 from .blocks import map_blocks
-from .channel import as_channel
-from .errors import InputError
 
 # Raising an entry to this changes no sum, keeps logarithms small and avoids slow denormals.
 FLOOR = 1e-40
-
-_NATS_PER_UNIT = {"bits": math.log(2), "nats": 1.0}
-
-
-def nats_per(unit: str) -> float:
-    """The size of `unit` in nats."""
-    if not isinstance(unit, str) or unit not in _NATS_PER_UNIT:
-        raise InputError(f"Unknown unit {unit!r}; use 'bits' or 'nats'.")
-    return _NATS_PER_UNIT[unit]
 
 
 def floored_log(values: Array) -> Array:
@@ -47,15 +34,3 @@ def negative_entropies(matrix: Matrix) -> Array:
 def divergences(matrix: Matrix, q: Array) -> Array:
     """D(Q_n || q) for each row."""
     return negative_entropies(matrix) - matrix @ floored_log(q)
-
-
-def mutual_information(input_distribution: Any, channel: Any, unit: str = "bits") -> float:
-    """I(p, Q) = sum_n p_n D(Q_n || pQ), for a known channel.
-
-    Examples:
-        >>> round(mutual_information([0.5, 0.5], [[0.75, 0.25, 0], [0, 0.25, 0.75]]), 12)
-        0.75
-    """
-    known = as_channel(channel)
-    p = distribution(input_distribution, known.shape[0], known.inputs, "The input distribution")
-    return max(float(p @ divergences(known.matrix, p @ known.matrix)), 0.0) / nats_per(unit)

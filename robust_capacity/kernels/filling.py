@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Array
-from .rowwise import Stiffness
+from robust_capacity.basics.arrays import Array
 
 
 def fill_like(q: Array, lower: Array, upper: Array, totals: Array | float) -> tuple[Array, Array]:
@@ -41,10 +40,3 @@ def fill_in_order(keys: Array, room: Array, totals: Array) -> Array:
     given = np.empty_like(room)
     np.put_along_axis(given, order, np.clip(totals[:, None] - before, 0, ranked), axis=1)
     return given
-
-
-def grouped_stiffness(matrix: Array, groups: list[Array]) -> Stiffness:
-    """For rows in which each masked group shares a fixed mass in proportion to q."""
-    parts = [matrix * group for group in groups]
-    factors = [part / np.sqrt(np.maximum(part.sum(axis=1), 1e-200))[:, None] for part in parts]
-    return Stiffness(matrix - sum(parts), factors)

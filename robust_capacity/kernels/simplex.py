@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Array
+from robust_capacity.basics.arrays import Array
 
 
 def project_simplex(point: Array) -> Array:

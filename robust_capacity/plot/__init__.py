@@ -4,7 +4,7 @@ Each function draws on the Axes that it is given, or on a new pyplot figure, and
 None changes Matplotlib's settings, and labels are drawn as plain text.
 """
 
-from ..errors import import_extra
+from robust_capacity.basics.errors import import_extra
 
 import_extra("matplotlib", "plot", "Plotting")
 

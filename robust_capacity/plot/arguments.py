@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from ..cross_check import CrossCheck
-from ..errors import InputError
-from ..measured.report import Estimate
-from ..result import Result
+from robust_capacity.basics.errors import InputError
+from robust_capacity.cross_check import CrossCheck
+from robust_capacity.estimation.report import Estimate
+from robust_capacity.solving.result import Result
 
 
 def one_result(value: Any) -> Result:

@@ -6,10 +6,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from ..arrays import Array
-from ..cross_check import CrossCheck
-from ..errors import InputError
-from ..result import Result
+from robust_capacity.basics.arrays import Array
+from robust_capacity.basics.errors import InputError
+from robust_capacity.cross_check import CrossCheck
+from robust_capacity.solving.result import Result
+
 from .arguments import common_unit, named_results
 from .style import add_legend, axes_or_new, label_axes, legend_label, series_style
 

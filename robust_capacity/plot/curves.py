@@ -6,14 +6,15 @@ import numpy as np
 from matplotlib.axes import Axes
 from scipy.special import entr
 
-from ..affordable import matched_costs
-from ..arrays import Array, dense
-from ..cost import Cost
-from ..errors import InputError
-from ..information import nats_per
-from ..labels import Labels
-from ..model import Model
-from ..sets.base import ConvexSet
+from robust_capacity.basics.arrays import Array, dense
+from robust_capacity.basics.errors import InputError
+from robust_capacity.basics.labels import Labels
+from robust_capacity.model import Model
+from robust_capacity.problem.affordable import matched_costs
+from robust_capacity.problem.cost import Cost
+from robust_capacity.problem.information import nats_per
+from robust_capacity.sets.contract import ConvexSet
+
 from .style import (
     BLUE,
     GREY,

@@ -7,13 +7,14 @@ import numpy as np
 from matplotlib.axes import Axes
 from scipy import sparse
 
-from ..arrays import Array, Matrix
-from ..channel import Channel, aligned, as_channel
-from ..cross_check import CrossCheck
-from ..errors import InputError
-from ..measured.report import Estimate
-from ..result import Result
-from ..sets.base import ConvexSet, UncertaintySet
+from robust_capacity.basics.arrays import Array, Matrix
+from robust_capacity.basics.errors import InputError
+from robust_capacity.cross_check import CrossCheck
+from robust_capacity.estimation.report import Estimate
+from robust_capacity.problem.channel import Channel, aligned, as_channel
+from robust_capacity.sets.contract import ConvexSet, UncertaintySet
+from robust_capacity.solving.result import Result
+
 from .arguments import one_result
 from .style import axes_or_new, label_axes, name_ticks
 

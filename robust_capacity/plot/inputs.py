@@ -3,9 +3,10 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from ..cross_check import CrossCheck
-from ..measured.report import Estimate
-from ..result import Result
+from robust_capacity.cross_check import CrossCheck
+from robust_capacity.estimation.report import Estimate
+from robust_capacity.solving.result import Result
+
 from .arguments import one_result
 from .style import BLUE, axes_or_new, label_axes, name_ticks
 

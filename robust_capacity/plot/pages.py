@@ -10,12 +10,13 @@ from matplotlib.axes import Axes
 from matplotlib.backend_bases import FigureCanvasBase
 from matplotlib.figure import Figure
 
-from ..atomic import atomic_path
-from ..cross_check import CrossCheck
-from ..errors import InputError
-from ..measured.report import Estimate
-from ..result import Result
-from ..tables import bound_text
+from robust_capacity.basics.atomic import atomic_path
+from robust_capacity.basics.display import bound_text
+from robust_capacity.basics.errors import InputError
+from robust_capacity.cross_check import CrossCheck
+from robust_capacity.estimation.report import Estimate
+from robust_capacity.solving.result import Result
+
 from .arguments import one_result
 from .convergence import bounds, gap
 from .heatmaps import channel, compare, nominal_matrix

@@ -7,9 +7,9 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.ticker import MaxNLocator
 
-from ..errors import InputError
-from ..labels import Labels
-from ..tables import printable
+from robust_capacity.basics.display import printable
+from robust_capacity.basics.errors import InputError
+from robust_capacity.basics.labels import Labels
 
 # From the palette of Okabe and Ito, which colour-blind readers can tell apart.
 BLUE, VERMILION, GREEN, PURPLE = "#0072B2", "#D55E00", "#009E73", "#CC79A7"

@@ -6,9 +6,10 @@ from numbers import Real
 import numpy as np
 from matplotlib.axes import Axes
 
-from ..errors import InputError
-from ..result import Result
-from ..sweeps.outcome import Sweep
+from robust_capacity.basics.errors import InputError
+from robust_capacity.solving.result import Result
+from robust_capacity.sweeps.outcome import Sweep
+
 from .arguments import common_unit
 from .style import add_legend, axes_or_new, label_axes, legend_label, name_ticks, series_style
 

@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from .arrays import EPS, Array
+from robust_capacity.basics.arrays import EPS, Array
+from robust_capacity.basics.errors import InputError
+from robust_capacity.basics.frozen import Frozen, freeze
+from robust_capacity.basics.labels import Labels, order_like
+from robust_capacity.kernels.entropies import floored_log
+
 from .cost import Cost
-from .errors import InputError
-from .frozen import Frozen, freeze
-from .information import floored_log
-from .labels import Labels, order_like
 
 
 class Affordable(Frozen):

@@ -7,11 +7,20 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from .arrays import EPS, ROUNDING, Array, Matrix, dense, describe_number, floats, number
-from .errors import InputError
-from .frozen import Frozen
-from .labels import Labels, axis_labels, checked_labels, order_like, place
-from .limits import require_memory
+from robust_capacity.basics.arrays import (
+    EPS,
+    ROUNDING,
+    Array,
+    Matrix,
+    dense,
+    describe_number,
+    floats,
+    number,
+)
+from robust_capacity.basics.errors import InputError
+from robust_capacity.basics.frozen import Frozen
+from robust_capacity.basics.labels import Labels, axis_labels, checked_labels, order_like, place
+from robust_capacity.basics.memory import require_memory
 
 _BYTES_PER_SYMBOL = 64  # however sparse the matrix, a solve holds some vectors over each alphabet
 

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from .arrays import Array, finite
-from .errors import InputError
-from .frozen import Frozen
-from .labels import Labels, axis_labels, order_like, split_labelled
+from robust_capacity.basics.arrays import Array, finite
+from robust_capacity.basics.errors import InputError
+from robust_capacity.basics.frozen import Frozen
+from robust_capacity.basics.labels import Labels, axis_labels, order_like, split_labelled
 
 
 class Cost(Frozen):

@@ -1,7 +1,7 @@
 """Uncertainty sets, one family a file, and the pieces needed to add another."""
 
-from .base import ConvexSet, Description, Support, UncertaintySet
-from .rowwise import Response, RowWiseSet, Stiffness
+from .contract import ConvexSet, Description, Support, UncertaintySet
+from .rows.rowwise import Response, RowWiseSet, Stiffness
 
 __all__ = [
     "ConvexSet",

@@ -8,15 +8,15 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import TINY, Array, Matrix, dense, number
-from ..channel import Channel, aligned, as_channel
-from ..frozen import Frozen
-from ..information import FLOOR, divergences
-from ..labels import Labels
+from robust_capacity.basics.arrays import TINY, Array, Matrix, dense, number
+from robust_capacity.basics.frozen import Frozen
+from robust_capacity.basics.labels import Labels
+from robust_capacity.kernels.entropies import FLOOR, divergences
+from robust_capacity.problem.channel import Channel, aligned, as_channel
 
 if TYPE_CHECKING:
-    from .parametric import ParametricSet
-    from .rowwise import RowWiseSet
+    from .rows.rowwise import RowWiseSet
+    from .shared.parametric import ParametricSet
 
 
 class Description(NamedTuple):
@@ -95,7 +95,7 @@ class UncertaintySet(Frozen, ABC):
         return self.contains(channel)
 
     def __and__(self, other: Any) -> ConvexSet:
-        from .custom import intersect
+        from .custom.constrained import intersect
 
         return intersect(self, other)
 

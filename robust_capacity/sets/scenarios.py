@@ -3,10 +3,11 @@
 from collections.abc import Iterable
 from typing import Any
 
-from ..channel import aligned, as_channel
-from .base import ConvexSet, UncertaintySet
-from .hull import matched
-from .parametric import as_set
+from robust_capacity.problem.channel import aligned, as_channel
+
+from .contract import ConvexSet, UncertaintySet
+from .matching import matched
+from .shared.parametric import as_set
 
 
 class Scenarios(UncertaintySet):

@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .affordable import Affordable
-from .arrays import EPS, Array
-from .sets.base import Guess, Probe, UncertaintySet
+from robust_capacity.basics.arrays import EPS, Array
+from robust_capacity.problem.affordable import Affordable
+from robust_capacity.sets.contract import Guess, Probe, UncertaintySet
 
 
 class Proposal(NamedTuple):

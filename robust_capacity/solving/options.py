@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .arrays import Array, number
-from .errors import InputError
+from robust_capacity.basics.arrays import Array, number
+from robust_capacity.basics.errors import InputError
 
 
 @dataclass(frozen=True)

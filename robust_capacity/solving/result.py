@@ -10,12 +10,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .arrays import Array
-from .channel import Channel
-from .frozen import freeze
-from .labels import Labels
-from .limits import require_memory
-from .tables import Table, Tabulated, bound_text, distribution_table
+from robust_capacity.basics.arrays import Array
+from robust_capacity.basics.display import Tabulated, TextTable, bound_text, distribution_table
+from robust_capacity.basics.frozen import freeze
+from robust_capacity.basics.labels import Labels
+from robust_capacity.basics.memory import require_memory
+from robust_capacity.problem.channel import Channel
 
 _BYTES_PER_LISTED_NUMBER = 40  # the array's entry, a Python float and the pointer to it
 
@@ -135,7 +135,7 @@ class Result(Tabulated):
         names += ["worst_channel", "solver", "solver_status", "solver_objective"]
         return {name: plain(getattr(self, name)) for name in names}
 
-    def _tables(self) -> list[Table]:
+    def _tables(self) -> list[TextTable]:
         state = "yes" if self.converged else f"no ({self.stop_reason})"
         rows = [
             ("lower", f"{bound_text(self.lower, self.gap, -1)} {self.unit}"),
@@ -152,7 +152,7 @@ class Result(Tabulated):
             if values is not None:
                 shown = ", ".join(f"{value:.4g}" for value in values[:8])
                 rows.append((name, shown + ", ..." * (len(values) > 8)))
-        return [Table(None, rows), distribution_table(self.input_distribution, self.inputs)]
+        return [TextTable(None, rows), distribution_table(self.input_distribution, self.inputs)]
 
     def __repr__(self) -> str:
         return (

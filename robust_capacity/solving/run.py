@@ -7,17 +7,18 @@ from typing import Any
 
 import numpy as np
 
-from .arrays import Array, distribution, finite
+from robust_capacity.basics.arrays import Array, distribution, finite
+from robust_capacity.basics.errors import InputError
+from robust_capacity.basics.labels import Labels
+from robust_capacity.problem.channel import Channel, adopt
+from robust_capacity.problem.information import nats_per
+from robust_capacity.sets.contract import ConvexSet, Guess
+from robust_capacity.sets.scenarios import Scenarios
+
 from .certificate import Certificate, Evidence, Proposal
-from .channel import Channel, adopt
-from .errors import InputError
-from .information import nats_per
-from .labels import Labels
 from .options import Options, Progress
 from .progress_bar import GapBar
 from .result import Attempt, Result, Step
-from .sets.base import ConvexSet, Guess
-from .sets.scenarios import Scenarios
 
 
 class Run:

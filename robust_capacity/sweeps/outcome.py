@@ -11,11 +11,11 @@ from typing import Any, ClassVar, overload
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import import_extra
-from ..frozen import Frozen
-from ..result import Interrupted, Result
-from ..tables import Table, bound_text
+from robust_capacity.basics.arrays import Array
+from robust_capacity.basics.display import TextTable, bound_text
+from robust_capacity.basics.errors import import_extra
+from robust_capacity.basics.frozen import Frozen
+from robust_capacity.solving.result import Interrupted, Result
 
 MOST_ROWS_SHOWN = 30
 MOST_FAILURES_SHOWN = 5
@@ -104,7 +104,7 @@ class Sweep(Frozen, Sequence[Result | FailedPoint]):
         frame = pandas.DataFrame({"value": pandas.Series(list(self.values)), **columns})
         return frame.astype({"iterations": "Int64", "seconds": float, "converged": bool})
 
-    def _table(self) -> Table:
+    def _table(self) -> TextTable:
         count, half = len(self), MOST_ROWS_SHOWN // 2
         if count <= MOST_ROWS_SHOWN:
             rows = [self._row(n) for n in range(count)]
@@ -116,7 +116,7 @@ class Sweep(Frozen, Sequence[Result | FailedPoint]):
         converged = sum(point.converged for point in self._points)
         notes.append(f"{converged:,} of {count:,} points converged; {len(failed):,} failed.")
         header = ("value", "lower", "upper", "unit", "method", "seconds", "status")
-        return Table(header, rows, "\n".join(notes))
+        return TextTable(header, rows, "\n".join(notes))
 
     def _row(self, index: int) -> tuple[str, ...]:
         value, point = value_text(self.values[index]), self._points[index]

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..errors import InputError
+from robust_capacity.basics.errors import InputError
 
 
 class Parcel:

@@ -7,10 +7,11 @@ from dataclasses import replace
 from queue import Empty, SimpleQueue
 from typing import Any, NamedTuple
 
-from ..errors import InputError
-from ..model import Model
-from ..options import Options
-from ..result import Interrupted, Result
+from robust_capacity.basics.errors import InputError
+from robust_capacity.model import Model
+from robust_capacity.solving.options import Options
+from robust_capacity.solving.result import Interrupted, Result
+
 from .outcome import FailedPoint, failure
 from .parcel import Parcel
 from .threads import one_thread

@@ -7,12 +7,13 @@ from contextlib import nullcontext
 from dataclasses import replace
 from typing import Any
 
-from ..errors import ConvergenceWarning, InputError
-from ..methods import check_method
-from ..options import method_and_options
-from ..progress_bar import DELAY, interactive, new_bar
-from ..result import Result
-from ..tables import printable
+from robust_capacity.basics.display import printable
+from robust_capacity.basics.errors import ConvergenceWarning, InputError
+from robust_capacity.methods import check_method
+from robust_capacity.solving.options import method_and_options
+from robust_capacity.solving.progress_bar import DELAY, interactive, new_bar
+from robust_capacity.solving.result import Result
+
 from .outcome import FailedPoint, Sweep, SweepInterrupted, value_text
 from .points import Recipe, solve_in_turn, solve_on
 from .threads import one_thread

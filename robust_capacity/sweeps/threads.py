@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
-from ..blocks import single_threaded
+from robust_capacity.kernels.blocks import single_threaded
 
 
 def _limit_blas() -> Any:

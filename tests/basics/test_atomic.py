@@ -4,7 +4,7 @@ import stat
 import pytest
 
 from robust_capacity import InputError
-from robust_capacity.atomic import atomic_path
+from robust_capacity.basics.atomic import atomic_path
 
 
 def test_the_file_appears_only_when_complete(tmp_path):

@@ -8,7 +8,8 @@ import pytest
 from scipy import sparse
 
 import robust_capacity as rc
-from robust_capacity import catalog, limits
+from robust_capacity import catalog
+from robust_capacity.basics import memory
 from tests.oracles import brackets, h, overlap, run_python
 
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc and caps memory")
@@ -25,7 +26,7 @@ def peak():
 
 @pytest.fixture
 def two_gibibytes(monkeypatch):
-    monkeypatch.setattr(limits, "memory_limit", lambda: 2**31)
+    monkeypatch.setattr(memory, "memory_limit", lambda: 2**31)
 
 
 def ring(size, slip, dearer=0):
@@ -80,12 +81,12 @@ def test_the_estimate_of_a_conic_model_covers_the_hungriest_set():
         rc.capacity(channels, method="primal", max_iter=1)
         print((memory("VmHWM") - before) / channels._conic_size())
     """)
-    assert limits.BYTES_PER_CONE / 3 < float(printed) < limits.BYTES_PER_CONE
+    assert memory.BYTES_PER_CONE / 3 < float(printed) < memory.BYTES_PER_CONE
 
 
 def test_many_dense_directions_count_towards_a_conic_model(monkeypatch):
     hull = rc.ConvexHull(np.random.default_rng(0).dirichlet(np.ones(70), (300, 70)))
-    monkeypatch.setattr(limits, "memory_limit", lambda: 2**28)
+    monkeypatch.setattr(memory, "memory_limit", lambda: 2**28)
     with pytest.raises(rc.TooLargeError, match="conic model"):
         rc.Model(hull).primal()
 

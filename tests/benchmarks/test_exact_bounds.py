@@ -10,8 +10,8 @@ from benchmarks import campaign, trials
 from benchmarks.exact.digits import mp
 from benchmarks.exact_bounds import audit, traced
 from benchmarks.hard_problems import hard_problem
-from robust_capacity.certificate import Certificate
-from tests.test_certificate import COSTS, NOISY, OTHER, SETS
+from robust_capacity.solving.certificate import Certificate
+from tests.solving.test_certificate import COSTS, NOISY, OTHER, SETS
 
 pytestmark = pytest.mark.filterwarnings("ignore::robust_capacity.ConvergenceWarning")
 

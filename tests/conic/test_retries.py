@@ -6,7 +6,7 @@ import pytest
 
 import robust_capacity as rc
 from robust_capacity.conic import solve
-from robust_capacity.sets.solving import Outcome, run_solver
+from robust_capacity.cvx.solvers import Outcome, run_solver
 from tests.oracles import brackets, h
 
 each_side = pytest.mark.parametrize("method", ["primal", "dual"])

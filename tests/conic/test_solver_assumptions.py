@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from robust_capacity.conic.solve import _LIMITS, _attempts
-from robust_capacity.sets.solving import run_solver
+from robust_capacity.cvx.solvers import run_solver
 from tests.oracles import run_python
 
 each_solver = pytest.mark.parametrize("solver", ["CLARABEL", "SCS"])

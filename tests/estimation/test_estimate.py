@@ -14,7 +14,7 @@ from scipy import stats
 from scipy.special import xlogy
 
 import robust_capacity as rc
-from robust_capacity.measured.confidence import confidence_set
+from robust_capacity.estimation.confidence import confidence_set
 
 COUNTS = np.array([[60, 25, 15, 0], [10, 70, 15, 5], [3, 2, 5, 40]])
 

@@ -12,8 +12,8 @@ from scipy import sparse
 from scipy.io import savemat
 
 import robust_capacity as rc
-from robust_capacity import limits
-from robust_capacity.measured import sizes
+from robust_capacity.basics import memory
+from robust_capacity.files import sizes
 
 
 @contextmanager
@@ -113,7 +113,7 @@ def test_too_many_distinct_labels():
 
 
 def test_a_memory_cap_lowers_the_limits(monkeypatch):
-    monkeypatch.setattr(limits, "memory_limit", lambda: 2**28)
+    monkeypatch.setattr(memory, "memory_limit", lambda: 2**28)
     source = io.BytesIO((b"1," * 1999 + b"1\n") * 2000)
     with refused("GiB of memory", 40):
         rc.read_table(source)
@@ -130,7 +130,7 @@ def test_trials_are_given_up_once_their_labels_make_too_large_a_table():
 
 
 def test_json_records_are_judged_by_what_they_take_in_memory(monkeypatch):
-    monkeypatch.setattr(limits, "memory_limit", lambda: 2**28)
+    monkeypatch.setattr(memory, "memory_limit", lambda: 2**28)
     source = io.BytesIO(b'{"x": "a", "y": "b"}\n' * 500_000)
     with refused("GiB of memory", 40):
         rc.read_table(source, input="x", output="y")

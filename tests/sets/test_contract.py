@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import robust_capacity as rc
-from robust_capacity.arrays import dense
+from robust_capacity.basics.arrays import dense
 from robust_capacity.sets import RowWiseSet
 from tests.oracles import information
 from tests.sets import contract
@@ -32,7 +32,7 @@ def test_the_examples_cover_every_public_set_and_storage():
     assert convex <= {type(example(name)) for name in NAMES}
     assert example("box, dense")._family.layers.shape[1] == 3
     assert example("box, row-disjoint")._family.layers.shape[1] == 1
-    assert type(example("box, sparse")._family).__name__ == "PatternedFamily"
+    assert type(example("box, sparse")._family).__name__ == "PatternedStorage"
 
 
 @pytest.mark.parametrize("name", PARAMETRIC)

@@ -7,10 +7,10 @@ from scipy.special import entr
 
 import robust_capacity as rc
 from benchmarks.exact_bounds import audit, traced
-from robust_capacity.certificate import Certificate, Proposal
-from robust_capacity.options import Options
-from robust_capacity.run import Run
-from robust_capacity.sets.base import Guess
+from robust_capacity.sets.contract import Guess
+from robust_capacity.solving.certificate import Certificate, Proposal
+from robust_capacity.solving.options import Options
+from robust_capacity.solving.run import Run
 
 pytestmark = pytest.mark.filterwarnings("ignore::robust_capacity.ConvergenceWarning")
 

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import robust_capacity as rc
-from robust_capacity.tables import bound_text
+from robust_capacity.basics.display import bound_text
 from tests.oracles import GENERAL_METHODS, brackets, h
 
 

@@ -15,7 +15,7 @@ import scipy.linalg  # noqa: F401  (loads SciPy's BLAS, so that thread counts co
 from threadpoolctl import threadpool_info, threadpool_limits
 
 import robust_capacity as rc
-from robust_capacity import blocks
+from robust_capacity.kernels import blocks
 
 # Functions that go to other processes are defined inside the tests: those travel by value, as a
 # notebook's do, while a worker could not import this module.

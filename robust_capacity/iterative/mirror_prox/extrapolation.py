@@ -8,7 +8,8 @@ from collections import deque
 
 import numpy as np
 
-from ...arrays import Array
+from robust_capacity.basics.arrays import Array
+
 from .game import Game, Point
 from .players import Step
 

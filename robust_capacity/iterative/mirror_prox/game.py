@@ -8,10 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Array
-from ...certificate import Proposal
-from ...information import floored_log
-from ...run import Run
+from robust_capacity.basics.arrays import Array
+from robust_capacity.kernels.entropies import floored_log
+from robust_capacity.solving.certificate import Proposal
+from robust_capacity.solving.run import Run
+
 from ..starting import first_input, require_kernels
 from .members import Curvature, Member, Output, Parameters, Reading, simplex_coupling
 from .players import Entropic, Euclidean, Spending

@@ -5,11 +5,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...arrays import Array
-from ...information import FLOOR, negative_entropies
-from ...sets.base import Guess
-from ...sets.parametric import ParametricSet
-from ...sets.rowwise import RowWiseSet
+from robust_capacity.basics.arrays import Array
+from robust_capacity.kernels.entropies import FLOOR, negative_entropies
+from robust_capacity.sets.contract import Guess
+from robust_capacity.sets.rows.rowwise import RowWiseSet
+from robust_capacity.sets.shared.parametric import ParametricSet
+
 from .players import Entropic, Euclidean, Step
 
 

@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...affordable import Affordable
-from ...arrays import Array
-from ...sets.simplex_geometry import entropic_distance
+from robust_capacity.basics.arrays import Array
+from robust_capacity.kernels.simplex import entropic_distance
+from robust_capacity.problem.affordable import Affordable
 
 Step = Array | float
 

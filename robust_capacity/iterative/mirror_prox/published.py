@@ -7,14 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Array, dense
-from ...certificate import Proposal
-from ...errors import NotApplicableError
-from ...limits import require_memory
-from ...options import Published
-from ...run import Run
-from ...sets.base import Guess
-from ...sets.simplex_geometry import entropic_distance, entropic_prox
+from robust_capacity.basics.arrays import Array, dense
+from robust_capacity.basics.errors import NotApplicableError
+from robust_capacity.basics.memory import require_memory
+from robust_capacity.kernels.simplex import entropic_distance, entropic_prox
+from robust_capacity.sets.contract import Guess
+from robust_capacity.solving.certificate import Proposal
+from robust_capacity.solving.options import Published
+from robust_capacity.solving.run import Run
+
 from ..starting import first_input
 
 MOST_ITERATIONS = 100_000

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Array
-from ...run import Run
+from robust_capacity.basics.arrays import Array
+from robust_capacity.solving.run import Run
+
 from .extrapolation import Extrapolation
 from .game import Field, Game, Point
 from .players import Step

@@ -11,10 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Array
-from ...certificate import Proposal
-from .blocks import Block, Values
+from robust_capacity.basics.arrays import Array
+from robust_capacity.solving.certificate import Proposal
+
 from .linear import Linearisation
+from .set_block import Block, Values
 
 
 class Evaluation(NamedTuple):

@@ -4,12 +4,13 @@ from contextlib import suppress
 
 import numpy as np
 
-from ...run import Run
+from robust_capacity.solving.run import Run
+
 from ..starting import require_kernels
-from .blocks import Block, ParametricBlock
 from .conditions import Conditions
 from .interior import BOLD, CAREFUL, InteriorPoint, Pace
 from .row_block import RowBlock
+from .set_block import Block, ParametricBlock
 from .working_set import WorkingSet
 
 PATIENCE = 25  # steps without halving the gap, after which a pass has stalled

@@ -5,9 +5,9 @@ from collections.abc import Callable
 import numpy as np
 from scipy import sparse
 
-from ...arrays import Array, Matrix, dense
-from ...information import row_dots
-from ...limits import memory_limit
+from robust_capacity.basics.arrays import Array, Matrix, dense
+from robust_capacity.basics.memory import memory_limit
+from robust_capacity.kernels.entropies import row_dots
 
 Solver = Callable[[Array], Array]
 Roots = list[tuple[float, Matrix]]

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Array
+from robust_capacity.basics.arrays import Array
+
 from .conditions import Conditions, Evaluation
 
 NEWCOMER_MASS = 0.5  # of an input that joins, as a share of the average or of its advantage

@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Array
-from ...limits import require_memory
+from robust_capacity.basics.arrays import Array
+from robust_capacity.basics.memory import require_memory
+
 from .input_block import InputBlock, Roots, Solver, gram, rank_bound
 
 LARGEST_DIRECT = 1000  # inputs

@@ -4,12 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Array
-from ...information import negative_entropies
-from ...sets.base import Guess
-from ...sets.rowwise import Response, RowWiseSet
-from .blocks import Block, Derivatives, Values
+from robust_capacity.basics.arrays import Array
+from robust_capacity.kernels.entropies import negative_entropies
+from robust_capacity.sets.contract import Guess
+from robust_capacity.sets.rows.rowwise import Response, RowWiseSet
+
 from .linear import require_square_memory
+from .set_block import Block, Derivatives, Values
 
 MOST_INNER_STEPS = 40
 LEAST_DAMPING = 1e-10

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ...arrays import Array, Matrix
-from ...information import FLOOR
-from ...sets.base import Guess
-from ...sets.parametric import ParametricSet
+from robust_capacity.basics.arrays import Array, Matrix
+from robust_capacity.kernels.entropies import FLOOR
+from robust_capacity.sets.contract import Guess
+from robust_capacity.sets.shared.parametric import ParametricSet
 
 
 class Values(NamedTuple):

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from ...arrays import Array
-from ...certificate import Evidence, Proposal
-from ...run import Run
-from ...sets.base import Guess
+from robust_capacity.basics.arrays import Array
+from robust_capacity.sets.contract import Guess
+from robust_capacity.solving.certificate import Evidence, Proposal
+from robust_capacity.solving.run import Run
+
 from ..starting import first_input
 from .interior import InteriorPoint
 

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import EPS, TINY, Array
+from robust_capacity.basics.arrays import EPS, TINY, Array
 
 
 class Cone(NamedTuple):

@@ -11,9 +11,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Array
+from robust_capacity.basics.arrays import Array
+from robust_capacity.cvx.solvers import CAUTIOUS
+
 from .cones import Cone
-from .solving import CAUTIOUS
 
 _SETTINGS: tuple[dict[str, Any], ...] = (
     {},

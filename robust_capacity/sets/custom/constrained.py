@@ -7,16 +7,17 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Array, Matrix, dense
-from ..channel import adopt
-from ..errors import InputError
-from ..labels import checked_labels
-from ..limits import require_conic_memory
-from .base import ConvexSet, Description, Guess, Support
+from robust_capacity.basics.arrays import Array, Matrix, dense
+from robust_capacity.basics.errors import InputError
+from robust_capacity.basics.labels import checked_labels
+from robust_capacity.basics.memory import require_conic_memory
+from robust_capacity.problem.channel import adopt
+
+from ..contract import ConvexSet, Description, Guess, Support
+from ..matching import matched
+from ..shared.parametric import as_set
 from .conic_form import ConicForm
-from .hull import matched
 from .interior import ACCURACY, Interior, too_thin
-from .parametric import as_set
 from .reshaping import conditioned, without_empty_logarithms
 
 

@@ -9,9 +9,10 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import lsqr
 
-from ..arrays import EPS, TINY, Array
-from ..errors import InputError
-from ..frozen import Frozen
+from robust_capacity.basics.arrays import EPS, TINY, Array
+from robust_capacity.basics.errors import InputError
+from robust_capacity.basics.frozen import Frozen
+
 from .conic_form import ConicForm
 from .reshaping import conditioned, flattened
 

@@ -9,7 +9,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import lsqr
 
-from ..arrays import Array
+from robust_capacity.basics.arrays import Array
+
 from .cones import Cone
 from .conic_form import ConicForm
 

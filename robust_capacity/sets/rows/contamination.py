@@ -4,13 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array, dense, per_row
-from ..channel import as_channel
-from ..information import row_dots
-from .base import Description, Support
-from .entries import Entries
-from .filling import fill_like, grouped_stiffness
-from .rowwise import Response, Rows, RowWiseSet, Stiffness
+from robust_capacity.basics.arrays import Array, dense, per_row
+from robust_capacity.cvx.entries import Entries
+from robust_capacity.kernels.entropies import row_dots
+from robust_capacity.kernels.filling import fill_like
+from robust_capacity.problem.channel import as_channel
+
+from ..contract import Description, Support
+from .rowwise import Response, Rows, RowWiseSet, Stiffness, grouped_stiffness
 
 
 class Contamination(RowWiseSet):

@@ -6,15 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import ROUNDING, Array, dense, finite, per_row
-from ..channel import Channel, adopt, as_channel, labelled_matrix, reordered
-from ..errors import InputError
-from ..information import row_dots
-from ..labels import Labels, checked_labels, place
-from .base import Description, Support
-from .entries import Entries
-from .filling import fill_in_order, fill_like, grouped_stiffness
-from .rowwise import Response, Rows, RowWiseSet, Stiffness
+from robust_capacity.basics.arrays import ROUNDING, Array, dense, finite, per_row
+from robust_capacity.basics.errors import InputError
+from robust_capacity.basics.labels import Labels, checked_labels, place
+from robust_capacity.cvx.entries import Entries
+from robust_capacity.kernels.entropies import row_dots
+from robust_capacity.kernels.filling import fill_in_order, fill_like
+from robust_capacity.problem.channel import Channel, adopt, as_channel, labelled_matrix, reordered
+
+from ..contract import Description, Support
+from .rowwise import Response, Rows, RowWiseSet, Stiffness, grouped_stiffness
 
 
 class Interval(RowWiseSet):

@@ -4,10 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array
-from ..information import floored_log, row_dots
-from .base import Support
-from .entries import Entries
+from robust_capacity.basics.arrays import Array
+from robust_capacity.cvx.entries import Entries
+from robust_capacity.kernels.entropies import floored_log, row_dots
+
+from ..contract import Support
 from .radius_search import reach_radius
 from .row_ball import RowBall
 from .rowwise import Response, Rows, Stiffness

@@ -4,10 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import TINY, Array
-from ..information import row_dots
-from .base import Support
-from .entries import Entries
+from robust_capacity.basics.arrays import TINY, Array
+from robust_capacity.cvx.entries import Entries
+from robust_capacity.kernels.entropies import row_dots
+
+from ..contract import Support
 from .radius_search import reach_radius
 from .row_ball import RowBall
 from .rowwise import Response, Rows, Stiffness

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..arrays import Array
+from robust_capacity.basics.arrays import Array
 
 # Takes positions on the paths of some rows; returns the divergences there and their slopes.
 Path = Callable[[Array, Array], tuple[Array, Array]]

@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array, dense, per_row
-from ..channel import as_channel
-from .base import Description, Support
-from .entries import Entries
+from robust_capacity.basics.arrays import Array, dense, per_row
+from robust_capacity.cvx.entries import Entries
+from robust_capacity.problem.channel import as_channel
+
+from ..contract import Description, Support
 from .rowwise import RowWiseSet
 
 

@@ -7,11 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, Matrix, dense
-from ..blocks import map_blocks, sum_blocks
-from ..errors import NotApplicableError
-from ..information import FLOOR, row_dots
-from .base import ConvexSet, Guess, Probe, output_distribution
+from robust_capacity.basics.arrays import Array, Matrix, dense
+from robust_capacity.basics.errors import NotApplicableError
+from robust_capacity.kernels.blocks import map_blocks, sum_blocks
+from robust_capacity.kernels.entropies import FLOOR, row_dots
+
+from ..contract import ConvexSet, Guess, Probe, output_distribution
 
 Rows = slice | Array
 
@@ -41,6 +42,13 @@ class Stiffness(NamedTuple):
 
     diagonal: Array
     factors: list[Array]
+
+
+def grouped_stiffness(matrix: Array, groups: list[Array]) -> Stiffness:
+    """For rows in which each masked group shares a fixed mass in proportion to q."""
+    parts = [matrix * group for group in groups]
+    factors = [part / np.sqrt(np.maximum(part.sum(axis=1), 1e-200))[:, None] for part in parts]
+    return Stiffness(matrix - sum(parts), factors)
 
 
 class RowWiseSet(ConvexSet):

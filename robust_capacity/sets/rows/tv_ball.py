@@ -4,13 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array
-from ..information import row_dots
-from .base import Support
-from .entries import Entries
-from .filling import fill_in_order, fill_like, grouped_stiffness
+from robust_capacity.basics.arrays import Array
+from robust_capacity.cvx.entries import Entries
+from robust_capacity.kernels.entropies import row_dots
+from robust_capacity.kernels.filling import fill_in_order, fill_like
+
+from ..contract import Support
 from .row_ball import RowBall
-from .rowwise import Response, Rows, Stiffness
+from .rowwise import Response, Rows, Stiffness, grouped_stiffness
 
 
 class TVBall(RowBall):

@@ -6,15 +6,24 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ..arrays import EPS, ROUNDING, Array, Matrix, dense, describe_number, floats
-from ..channel import Channel, as_channel, reordered
-from ..errors import InputError
-from ..labels import axis_labels, place
-from ..limits import require_direction_memory
-from .families.compact import compact_family
-from .families.fixed import FixedFamily
+from robust_capacity.basics.arrays import (
+    EPS,
+    ROUNDING,
+    Array,
+    Matrix,
+    dense,
+    describe_number,
+    floats,
+)
+from robust_capacity.basics.errors import InputError
+from robust_capacity.basics.labels import axis_labels, place
+from robust_capacity.basics.memory import require_direction_memory
+from robust_capacity.problem.channel import Channel, as_channel, reordered
+
 from .parametric import ParametricSet
 from .regions import Box, Region
+from .storage.compact import compact_storage
+from .storage.fixed import FixedStorage
 
 NEGLIGIBLE = 1e-12  # an entry may round this far below zero
 
@@ -46,11 +55,11 @@ class Affine(ParametricSet):
         matrices = _matrices(directions, channel)
         region._check(len(matrices))
         if not matrices:
-            super().__init__(channel, channel.matrix, FixedFamily(channel.matrix), Box())
+            super().__init__(channel, channel.matrix, FixedStorage(channel.matrix), Box())
             self._entry_errors = 0.0
             return
         scales = _balancing_scales(matrices, channel, region, _row_scale(nominal, channel))
-        family = compact_family(channel.matrix, matrices, scales)
+        family = compact_storage(channel.matrix, matrices, scales)
         lowest, row, column = family.lowest_entry(region)
         if not lowest >= -NEGLIGIBLE:
             raise InputError(

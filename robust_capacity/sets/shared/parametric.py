@@ -7,19 +7,28 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Array, Matrix, dense
-from ..channel import Channel, as_channel
-from .base import ConvexSet, Description, Guess, Probe, Support, UncertaintySet, output_distribution
-from .families.base import Family
-from .families.compact import at_vertices
-from .families.fixed import FixedFamily
+from robust_capacity.basics.arrays import Array, Matrix, dense
+from robust_capacity.problem.channel import Channel, as_channel
+
+from ..contract import (
+    ConvexSet,
+    Description,
+    Guess,
+    Probe,
+    Support,
+    UncertaintySet,
+    output_distribution,
+)
 from .regions import Box, Region
+from .storage.base import Storage
+from .storage.compact import at_vertices
+from .storage.fixed import FixedStorage
 
 
 class ParametricSet(ConvexSet):
     """The channels Q(x) of a family, for x in a region."""
 
-    def __init__(self, nominal: Channel, base: Matrix, family: Family, region: Region) -> None:
+    def __init__(self, nominal: Channel, base: Matrix, family: Storage, region: Region) -> None:
         super().__init__(nominal)
         self.region = region
         self._given = family
@@ -141,7 +150,7 @@ class ParametricSet(ConvexSet):
 def _nearest_parameters(moves: Any, target: Array, region: Region) -> Array:
     import cvxpy as cp
 
-    from .solving import clarabel_tolerances, run_solver
+    from robust_capacity.cvx.solvers import clarabel_tolerances, run_solver
 
     u = cp.Variable(moves.shape[1])
     distance = cp.norm(moves @ u - target, "inf")
@@ -154,7 +163,7 @@ class Known(ParametricSet):
     """The set that holds one channel."""
 
     def __init__(self, channel: Channel) -> None:
-        super().__init__(channel, channel.matrix, FixedFamily(channel.matrix), Box())
+        super().__init__(channel, channel.matrix, FixedStorage(channel.matrix), Box())
 
 
 def as_set(value: Any) -> UncertaintySet:

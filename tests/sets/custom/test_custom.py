@@ -9,7 +9,7 @@ import pytest
 from scipy.linalg import circulant
 
 import robust_capacity as rc
-from robust_capacity.sets.cones import Cone
+from robust_capacity.sets.custom.cones import Cone
 from tests.oracles import brackets, h, optimum
 
 # Each is symmetric in the two inputs, and lets the mean crossover reach 0.1.

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import robust_capacity as rc
-from robust_capacity.sets.simplex_geometry import entropic_prox
+from robust_capacity.kernels.simplex import entropic_prox
 from tests.oracles import optimum
 from tests.sets.examples import REGIONS
 

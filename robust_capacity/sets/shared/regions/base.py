@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...arrays import Array
-from ...frozen import Frozen
+from robust_capacity.basics.arrays import Array
+from robust_capacity.basics.frozen import Frozen
 
 FAR = 1e100  # a projection treats anything further as this far, so that no sum overflows
 

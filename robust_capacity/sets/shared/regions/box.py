@@ -4,8 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from ...arrays import Array, finite
-from ...errors import InputError
+from robust_capacity.basics.arrays import Array, finite
+from robust_capacity.basics.errors import InputError
+
 from .base import Chart, Region
 
 

@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from ...arrays import Array, number
+from robust_capacity.basics.arrays import Array, number
+
 from .base import FAR, Chart, Region, single_point
 
 

@@ -4,8 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from ...arrays import Array
-from ..simplex_geometry import project_simplex
+from robust_capacity.basics.arrays import Array
+from robust_capacity.kernels.simplex import project_simplex
+
 from .base import FAR, Chart, Region, single_point
 
 

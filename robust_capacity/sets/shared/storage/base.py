@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...arrays import Array, Matrix
-from ...frozen import Frozen
+from robust_capacity.basics.arrays import Array, Matrix
+from robust_capacity.basics.frozen import Frozen
+
 from ..regions import Region
 
 
@@ -36,7 +37,7 @@ class Scan(NamedTuple):
         return flat.reshape(count, size)
 
 
-class Family(Frozen, ABC):
+class Storage(Frozen, ABC):
     """Q(x) for `size` parameters x. Under logarithms, entries are floored at `FLOOR`."""
 
     shape: tuple[int, int]
@@ -59,7 +60,7 @@ class Family(Frozen, ABC):
         """The S x M matrix of p @ D_s, and the S x S matrix of sum_nm p_n D_snm D_tnm / Q_nm."""
 
     @abstractmethod
-    def take(self, rows: Array) -> Family:
+    def take(self, rows: Array) -> Storage:
         """The family of some rows only."""
 
     @abstractmethod

@@ -5,17 +5,20 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import sparse
 
-from ...arrays import Array, Matrix, dense
-from ...blocks import map_blocks
-from .base import Family
-from .layered import LayeredFamily
-from .patterned import PatternedFamily
+from robust_capacity.basics.arrays import Array, Matrix, dense
+from robust_capacity.kernels.blocks import map_blocks
+
+from .base import Storage
+from .layered import LayeredStorage
+from .patterned import PatternedStorage
 
 SMALL = 2**16  # entries; below this, dense kernels win whatever the fill
 SPARSE_OVERHEAD = 8  # how many dense entries cost as much as one sparse entry
 
 
-def compact_family(base: Matrix, directions: Sequence[Matrix], row_scales: Array | None) -> Family:
+def compact_storage(
+    base: Matrix, directions: Sequence[Matrix], row_scales: Array | None
+) -> Storage:
     """Copy the directions into a family. `row_scales`, if any, is 2 x S x N: factors for the
     positive and the negative entries of each row of each direction."""
     if not sparse.issparse(base):
@@ -26,7 +29,7 @@ def compact_family(base: Matrix, directions: Sequence[Matrix], row_scales: Array
     return _patterned(sparse.coo_array(base), directions, row_scales)
 
 
-def at_vertices(base: Matrix, family: Family) -> tuple[Matrix, Family]:
+def at_vertices(base: Matrix, family: Storage) -> tuple[Matrix, Storage]:
     """For x on a simplex: the same channels as mixtures of its vertices, if that is needed.
 
     When every direction cancels most of an entry of the base, what is left is mostly rounding,
@@ -37,7 +40,7 @@ def at_vertices(base: Matrix, family: Family) -> tuple[Matrix, Family]:
         return base, family
     vertices = [family.matrix(x) for x in np.eye(family.size)]
     zero = sparse.csr_array(base.shape) if sparse.issparse(base) else np.zeros(base.shape)
-    return zero, compact_family(zero, vertices, None)
+    return zero, compact_storage(zero, vertices, None)
 
 
 def _entries_per_row(direction: Matrix) -> Array:
@@ -53,7 +56,7 @@ def _entries_per_row(direction: Matrix) -> Array:
 
 def _layered(
     base: Array, directions: Sequence[Matrix], moved: Array, depth: int, row_scales: Array | None
-) -> Family:
+) -> Storage:
     layers = np.zeros((base.shape[0], depth, base.shape[1]))
     owners = np.zeros((base.shape[0], depth), dtype=int)
     used = np.zeros(base.shape[0], dtype=int)
@@ -69,10 +72,10 @@ def _layered(
             layers[rows, used[rows]] = block
         owners[all_rows, used[all_rows]] = owner
         used[all_rows] += 1
-    return LayeredFamily(base, layers, owners, len(directions))
+    return LayeredStorage(base, layers, owners, len(directions))
 
 
-def _patterned(base: Matrix, directions: Sequence[Matrix], row_scales: Array | None) -> Family:
+def _patterned(base: Matrix, directions: Sequence[Matrix], row_scales: Array | None) -> Storage:
     parts = [sparse.coo_array(direction) for direction in directions]
     owners = np.repeat(np.arange(len(parts)), [part.nnz for part in parts])
     rows = np.concatenate([base.row, *(part.row for part in parts)]).astype(np.int64)
@@ -86,4 +89,4 @@ def _patterned(base: Matrix, directions: Sequence[Matrix], row_scales: Array | N
     indptr = np.searchsorted(places, np.arange(base.shape[0] + 1) * base.shape[1])
     pattern = sparse.csr_array((data, places % base.shape[1], indptr), shape=base.shape)
     moves = sparse.csr_array((values, (entries[base.nnz :], owners)), shape=(len(data), len(parts)))
-    return PatternedFamily(pattern, moves)
+    return PatternedStorage(pattern, moves)

@@ -6,15 +6,16 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ...arrays import Array, Matrix
-from ...information import FLOOR, negative_entropies
+from robust_capacity.basics.arrays import Array, Matrix
+from robust_capacity.kernels.entropies import FLOOR, negative_entropies
+
 from ..regions import Region
-from .base import Family, Scan
+from .base import Scan, Storage
 
 _NONE = np.zeros(0, dtype=int)
 
 
-class FixedFamily(Family):
+class FixedStorage(Storage):
     """Takes the row entropies once; after that a scan is two matrix-vector products."""
 
     def __init__(self, matrix: Matrix) -> None:
@@ -38,8 +39,8 @@ class FixedFamily(Family):
     def second_order(self, x: Array, p: Array) -> tuple[Array, Array]:
         return np.zeros((0, self.shape[1])), np.zeros((0, 0))
 
-    def take(self, rows: Array) -> Family:
-        part = FixedFamily(self.base[rows])
+    def take(self, rows: Array) -> Storage:
+        part = FixedStorage(self.base[rows])
         part._negative_entropies = self._negative_entropies[rows]
         return part
 

@@ -5,14 +5,15 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ...arrays import Array
-from ...blocks import map_blocks, sum_blocks
-from ...information import FLOOR, row_dots
+from robust_capacity.basics.arrays import Array
+from robust_capacity.kernels.blocks import map_blocks, sum_blocks
+from robust_capacity.kernels.entropies import FLOOR, row_dots
+
 from ..regions import Region
-from .base import Family, Scan
+from .base import Scan, Storage
 
 
-class LayeredFamily(Family):
+class LayeredStorage(Storage):
     """Q(x)_n = base_n + sum_l x[owners[n, l]] layers[n, l].
 
     There are as many layers as directions move any one row: S for dense directions, and one
@@ -67,8 +68,8 @@ class LayeredFamily(Family):
         moved = weights @ self.layers.reshape(-1, self.shape[1])
         return moved, sum_blocks(work, *self.shape).reshape(self.size, self.size)
 
-    def take(self, rows: Array) -> Family:
-        return LayeredFamily(self.base[rows], self.layers[rows], self.owners[rows], self.size)
+    def take(self, rows: Array) -> Storage:
+        return LayeredStorage(self.base[rows], self.layers[rows], self.owners[rows], self.size)
 
     def linear_map(self) -> Any:
         row, layer, column = np.nonzero(self.layers)

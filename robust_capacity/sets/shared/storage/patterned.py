@@ -5,13 +5,14 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ...arrays import Array
-from ...information import FLOOR
+from robust_capacity.basics.arrays import Array
+from robust_capacity.kernels.entropies import FLOOR
+
 from ..regions import Region
-from .base import Family, Scan
+from .base import Scan, Storage
 
 
-class PatternedFamily(Family):
+class PatternedStorage(Storage):
     """The stored entries of Q(x) are base.data + moves @ x; `base` may store zeros."""
 
     def __init__(self, base: Any, moves: Any) -> None:
@@ -46,13 +47,13 @@ class PatternedFamily(Family):
         weights = sparse.diags_array(p[self._entry_rows] / self._values(x, FLOOR))
         return moved.reshape(self.size, -1), (self.moves.T @ (weights @ self.moves)).toarray()
 
-    def take(self, rows: Array) -> Family:
+    def take(self, rows: Array) -> Storage:
         lengths = np.diff(self.base.indptr)[rows]
         indptr = np.r_[0, np.cumsum(lengths)]
         kept = np.arange(indptr[-1]) + np.repeat(self.base.indptr[rows] - indptr[:-1], lengths)
         parts = (self.base.data[kept], self.base.indices[kept], indptr)
         base = sparse.csr_array(parts, shape=(len(rows), self.shape[1]))
-        return PatternedFamily(base, self.moves[kept])
+        return PatternedStorage(base, self.moves[kept])
 
     def linear_map(self) -> Any:
         places = self._move_rows * self.shape[1] + self.base.indices[self._move_entries]

@@ -1,0 +1,4 @@
+"""Helpers for building and running CVXPY problems, which load CVXPY only when called.
+
+Uses basics.
+"""

@@ -1,0 +1,1 @@
+"""Arrays in, arrays out: entropies, threaded blocks, filling and simplex steps. Uses basics."""

@@ -1,0 +1,31 @@
+"""The mutual information, and the units that it is reported in."""
+
+import math
+from typing import Any
+
+from robust_capacity.basics.arrays import distribution
+from robust_capacity.basics.errors import InputError
+from robust_capacity.kernels.entropies import divergences
+
+from .channel import as_channel
+
+_NATS_PER_UNIT = {"bits": math.log(2), "nats": 1.0}
+
+
+def nats_per(unit: str) -> float:
+    """The size of `unit` in nats."""
+    if not isinstance(unit, str) or unit not in _NATS_PER_UNIT:
+        raise InputError(f"Unknown unit {unit!r}; use 'bits' or 'nats'.")
+    return _NATS_PER_UNIT[unit]
+
+
+def mutual_information(input_distribution: Any, channel: Any, unit: str = "bits") -> float:
+    """I(p, Q) = sum_n p_n D(Q_n || pQ), for a known channel.
+
+    Examples:
+        >>> round(mutual_information([0.5, 0.5], [[0.75, 0.25, 0], [0, 0.25, 0.75]]), 12)
+        0.75
+    """
+    known = as_channel(channel)
+    p = distribution(input_distribution, known.shape[0], known.inputs, "The input distribution")
+    return max(float(p @ divergences(known.matrix, p @ known.matrix)), 0.0) / nats_per(unit)

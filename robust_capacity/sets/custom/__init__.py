@@ -1,0 +1,1 @@
+"""Sets given by CVXPY constraints, and intersections. Uses the contract and `shared`."""
