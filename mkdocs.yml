@@ -18,6 +18,7 @@ nav:
   - API reference: api.md
   - Adding a set: adding-a-set.md
   - Architecture: architecture.md
+exclude_docs: "*.py"
 validation:
   omitted_files: warn
   anchors: warn
@@ -35,3 +36,4 @@ plugins:
             merge_init_into_class: true
             members_order: source
             filters: ["!^_"]
+            extensions: [docs/hide_internal.py]

@@ -109,7 +109,7 @@ def _lower_bound(model: rc.Model, trace: Trace, sets: list[Any], p: Numbers) -> 
         zip(model.channels.members, trace.proposal.guesses, strict=True)
     ):
         if guess.scores is None:
-            weights = np.maximum(floats(member._matrix(probes[k].witness)), SMALLEST_WEIGHT)
+            weights = np.maximum(floats(member.channel_at(probes[k].witness)), SMALLEST_WEIGHT)
         else:
             weights = np.exp(np.fmin(np.fmax(guess.scores, -limit), limit))
         used = np.flatnonzero(p)
@@ -130,7 +130,11 @@ def _divergences(
             matrix, q, x = result.worst_channel, result.output_distribution, result.parameters
         else:
             witness = above.probes[k].witness
-            matrix, q, x = model.channels.members[k]._matrix(witness), witness.q, witness.parameters
+            matrix, q, x = (
+                model.channels.members[k].channel_at(witness),
+                witness.q,
+                witness.parameters,
+            )
         matrix, q = exact(matrix), normalised(exact(q))
         member = sets[k].inside(matrix, x)
         if not (distance := abs(member - matrix).max()) <= OUTSIDE:

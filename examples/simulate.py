@@ -9,8 +9,9 @@ import sys
 from pathlib import Path
 
 import numpy as np
-from robust_capacity.atomic import atomic_path
 from scipy.stats import norm
+
+from robust_capacity.basics.atomic import atomic_path
 
 LEVELS = ["L0", "L1", "L2", "L3"]
 THRESHOLDS = [0.5, 1.5, 2.5]

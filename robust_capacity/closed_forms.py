@@ -15,7 +15,7 @@ from .kernels.entropies import divergences
 from .problem.channel import Channel, as_channel
 from .problem.information import nats_per
 from .sets.contract import ConvexSet, Guess
-from .sets.shared.parametric import as_set
+from .sets.shared.parametric import as_set, is_known
 
 __all__ = [
     "binary_symmetric_interval",
@@ -68,14 +68,14 @@ def weakly_symmetric(channels: Any, unit: str = "bits") -> float:
     for member in members:
         matrix = _least_radius(member)
         # A conic solve finds a flat minimum's position only to the root of its tolerance.
-        tol = 1e-9 if _is_known(member) else 1e-4
+        tol = 1e-9 if is_known(member) else 1e-4
         if not is_weakly_symmetric(Channel(matrix), tol):
             raise NotApplicableError(
                 "The channel is not weakly symmetric: its rows must be permutations of each "
                 "other, and its columns must have equal sums. Use capacity() instead."
             )
         values.append(_radius(matrix))
-        if not _is_known(member) and _least_mean(member) < values[-1] - 1e-7:
+        if not is_known(member) and _least_mean(member) < values[-1] - 1e-7:
             raise NotApplicableError(
                 "The set holds channels that are not weakly symmetric and are worse for a "
                 "uniform input. Use capacity() instead."
@@ -116,11 +116,6 @@ def kl_symmetric(row: Any, radius: float, unit: str = "bits") -> float:
     return max(math.log(len(full)) - entropy, 0.0) / nats
 
 
-def _is_known(member: ConvexSet) -> bool:
-    parametric = member._parametric()
-    return parametric is not None and not parametric._family.size
-
-
 def _radius(matrix: Array) -> float:
     return max(float(divergences(matrix, matrix.mean(axis=0)).max()), 0.0)
 
@@ -131,12 +126,12 @@ def _least_mean(member: ConvexSet) -> float:
 
 
 def _least_radius(member: ConvexSet) -> Array:
-    return dense(member.nominal.matrix) if _is_known(member) else _minimiser(member, "max")
+    return dense(member.nominal.matrix) if is_known(member) else _minimiser(member, "max")
 
 
 def _minimiser(member: ConvexSet, statistic: str) -> Array:
     """The channel of the set with the least mean or max of D(Q_n || mean row of Q)."""
-    require_conic_memory(member._conic_size(), "This bound's conic model")
+    require_conic_memory(member.cone_count(), "This bound's conic model")
     import cvxpy as cp
 
     from .cvx.entries import Entries
@@ -157,4 +152,4 @@ def _minimiser(member: ConvexSet, statistic: str) -> Array:
     matrix = np.maximum(described.matrix.value, 0)
     matrix /= matrix.sum(axis=1, keepdims=True)
     x = None if described.parameters is None else described.parameters.value
-    return member._nearby_member(Guess(parameters=x, matrix=matrix))
+    return member.nearby_channel(Guess(parameters=x, matrix=matrix))

@@ -8,6 +8,7 @@ from .basics.memory import require_conic_memory
 from .iterative.blahut_arimoto import blahut_arimoto
 from .iterative.mirror_prox import published_mirror_prox, tuned_mirror_prox
 from .iterative.newton import newton
+from .iterative.starting import has_kernels
 from .solving.certificate import Certificate
 from .solving.options import Options
 from .solving.run import Run
@@ -20,7 +21,7 @@ _QUICK_CONIC = 40_000
 def build_conic(method: str, certificate: Certificate, nats: float) -> Any:
     """(P) or (D), after checking that it fits in memory."""
     channels, affordable = certificate.channels, certificate.affordable
-    require_conic_memory(channels._conic_size(), f"The {method} conic model")
+    require_conic_memory(channels.cone_count(), f"The {method} conic model")
     from .conic import Dual, Primal
 
     if method == "primal":
@@ -65,11 +66,11 @@ def _plan(run: Run) -> list[str]:
     conic = ["dual"] if fixed else ["dual", "primal"]
     if run.options.solver is not None:
         return conic
-    if not all(m._parametric() or m._row_wise() for m in run.channels.members):
+    if not all(map(has_kernels, run.channels.members)):
         return conic
     if fixed:
         return ["newton", *conic]
-    if run.channels._conic_size() <= _QUICK_CONIC:
+    if run.channels.cone_count() <= _QUICK_CONIC:
         return ["newton", *conic, "mirror-prox"]
     return ["newton", "mirror-prox"]
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from .basics.arrays import Array, distribution
 from .basics.errors import ConvergenceWarning, InputError
 from .basics.frozen import Frozen
+from .basics.internal import internal
 from .cross_check import CrossCheck, cross_check
 from .methods import build_conic, check_method, run_method
 from .problem.affordable import Affordable
@@ -98,7 +99,7 @@ class Model(Frozen):
             Interrupted: On Ctrl-C; its `result` holds the best bounds so far.
         """
         options = Options(tol, solver, max_iter, time_limit, progress, callback, start, variant)
-        return warn_if_short(self._solve(method, options), tol)
+        return warn_if_short(self.solve_quietly(method, options), tol)
 
     def worst_case(
         self, input_distribution: Any, tol: float = 1e-6, *, time_limit: float | None = None
@@ -118,7 +119,9 @@ class Model(Frozen):
                 input_distribution = dict(zip(given.inputs, input_distribution, strict=True))
         count, inputs = self.channels.shape[0], self.channels.inputs
         p = distribution(input_distribution, count, inputs, "The input distribution")
-        return warn_if_short(self._solve("auto", Options(tol, time_limit=time_limit), p), tol)
+        return warn_if_short(
+            self.solve_quietly("auto", Options(tol, time_limit=time_limit), p), tol
+        )
 
     def cross_check(
         self,
@@ -135,9 +138,13 @@ class Model(Frozen):
         The options are those of `solve`, and apply to each method in turn.
         """
         options = Options(tol, solver, max_iter, time_limit, progress)
-        return cross_check(self._solve, methods, options, self.unit)
+        return cross_check(self.solve_quietly, methods, options, self.unit)
 
-    def _solve(self, method: str, options: Options, fixed_input: Array | None = None) -> Result:
+    @internal
+    def solve_quietly(
+        self, method: str, options: Options, fixed_input: Array | None = None
+    ) -> Result:
+        """One solve, for front ends that give their own warnings."""
         check_method(method, options)
         priced = self.cost is not None and fixed_input is None
         affordable = self._affordable if priced else Affordable(None, self.channels.shape[0], None)
@@ -179,7 +186,7 @@ def capacity(
     """
     model = Model(channels, cost, unit)
     method, options = method_and_options(solve_options)
-    return warn_if_short(model._solve(method, options), options.tol)
+    return warn_if_short(model.solve_quietly(method, options), options.tol)
 
 
 def warn_if_short(result: Result, tol: float) -> Result:

@@ -33,6 +33,12 @@ def class_lines(name, kind):
     )
     documented = (inspect.getdoc(kind) or "").partition("Attributes:")[2].partition("\n\n")[0]
     members |= set(re.findall(r"^    (\w+):", documented, re.MULTILINE))
+    members -= {
+        member
+        for base in ours
+        for member in vars(base)
+        if hasattr(getattr(base, member, None), "is_internal")
+    }
     for member in sorted(member for member in members if not member.startswith("_")):
         value = getattr(kind, member, None)
         yield f"{name}.{member}{signature(value) if inspect.isfunction(value) else ''}"

@@ -1,4 +1,4 @@
-"""The `robust-capacity` command."""
+"""The `robust-capacity` command. The top layer: it may use any other."""
 
 import io
 import os

@@ -6,6 +6,7 @@ import cvxpy as cp
 import numpy as np
 
 from robust_capacity.basics.arrays import Array
+from robust_capacity.basics.internal import internal
 from robust_capacity.problem.affordable import Affordable
 from robust_capacity.sets.contract import ConvexSet, Guess, UncertaintySet
 from robust_capacity.solving.certificate import Proposal
@@ -67,7 +68,8 @@ class Dual:
             level = fixed_input @ values
         self.problem = cp.Problem(cp.Minimize(level / nats), constraints)
 
-    def _proposals(self) -> list[Proposal]:
+    @internal
+    def proposals(self) -> list[Proposal]:
         """The solver's point: first with the posterior in its multipliers, then by Bayes' rule."""
         p = self._fixed_input
         if p is None:

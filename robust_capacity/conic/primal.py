@@ -6,6 +6,7 @@ import cvxpy as cp
 import numpy as np
 
 from robust_capacity.basics.arrays import Array
+from robust_capacity.basics.internal import internal
 from robust_capacity.problem.affordable import Affordable
 from robust_capacity.sets.contract import ConvexSet, Guess, UncertaintySet
 from robust_capacity.solving.certificate import Proposal
@@ -49,7 +50,8 @@ class Primal:
         self.problem = cp.Problem(cp.Maximize(rate / nats), constraints)
         self._nats = nats
 
-    def _proposals(self) -> list[Proposal]:
+    @internal
+    def proposals(self) -> list[Proposal]:
         """The solver's point: first with its own posterior, then with Bayes' rule."""
         p = positive(self.p.value)
         weights = np.ones(1)

@@ -38,7 +38,7 @@ _SCS_WORK = 2e8  # iterations times cones that an SCS run nobody asked for may t
 
 def solve_conic(run: Run, form: Primal | Dual) -> None:
     """Run solvers on a built problem, recording each attempt."""
-    cones = run.channels._conic_size()
+    cones = run.channels.cone_count()
     for solver, settings in _attempts(run.options.solver, run.tol, cones):
         if not run.going:
             return
@@ -46,7 +46,7 @@ def solve_conic(run: Run, form: Primal | Dual) -> None:
         with np.errstate(all="ignore"):  # a failed solve leaves any numbers at all
             outcome = run_solver(form.problem, solver, settings)
             run.iterations += outcome.iterations
-            proposals = form._proposals() if outcome.solved else []
+            proposals = form.proposals() if outcome.solved else []
         for proposal in proposals:
             run.offer(proposal)
             if run.stop_reason in ("converged", "callback"):

@@ -67,7 +67,7 @@ def estimate(
     def solve(model: Any, tol: float, share: float) -> Result:
         left = None if allowed is None else max(began + share * allowed - time.perf_counter(), 0)
         try:
-            return Model(model, unit=unit)._solve(
+            return Model(model, unit=unit).solve_quietly(
                 "auto", replace(options, tol=tol, time_limit=left)
             )
         except Interrupted:

@@ -2,6 +2,9 @@
 
 from robust_capacity.basics.arrays import Array
 from robust_capacity.basics.errors import NotApplicableError
+from robust_capacity.sets.contract import ConvexSet
+from robust_capacity.sets.rows.rowwise import RowWiseSet
+from robust_capacity.sets.shared.parametric import ParametricSet
 from robust_capacity.solving.run import Run
 
 
@@ -15,10 +18,15 @@ def first_input(run: Run, spread: float = 1e-6) -> Array:
     return p / p.sum() if p.any() else uniform
 
 
+def has_kernels(member: ConvexSet) -> bool:
+    """Whether the set is of a kind that the iterative methods can move through."""
+    return isinstance(member, ParametricSet | RowWiseSet)
+
+
 def require_kernels(run: Run) -> None:
     """Refuse sets that only a conic solver can work on."""
     for member in run.channels.members:
-        if member._parametric() is None and member._row_wise() is None:
+        if not has_kernels(member):
             raise NotApplicableError(
                 f"The method {run.method!r} does not apply to {type(member).__name__} sets or "
                 "intersections; use 'primal', 'dual' or 'auto'."

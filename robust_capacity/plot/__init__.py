@@ -2,6 +2,7 @@
 
 Each function draws on the Axes that it is given, or on a new pyplot figure, and returns the Axes.
 None changes Matplotlib's settings, and labels are drawn as plain text.
+A front end: it uses sweeps, estimation and the layers below.
 """
 
 from robust_capacity.basics.errors import import_extra

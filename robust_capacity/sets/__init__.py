@@ -1,7 +1,13 @@
-"""Uncertainty sets, one family a file, and the pieces needed to add another."""
+"""Uncertainty sets, and the pieces needed to add another.
+
+The contract, scenarios, and three families: `shared`, `rows` and `custom`. Uses problem and below.
+"""
 
 from .contract import ConvexSet, Description, Support, UncertaintySet
+from .custom.intersection import intersect as _intersect
 from .rows.rowwise import Response, RowWiseSet, Stiffness
+
+UncertaintySet.intersect_with(_intersect)
 
 __all__ = [
     "ConvexSet",

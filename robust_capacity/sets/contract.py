@@ -1,22 +1,24 @@
-"""What the certificate and the methods may ask of an uncertainty set."""
+"""The contract of a set: all that the certificate and the methods may ask of one.
+
+Methods marked `internal` are for the package's other layers; those with a leading underscore are
+for a subclass to supply. The iterative methods also need a set to be one of two kinds, each with
+a small contract of its own: `shared.parametric.ParametricSet` or `rows.rowwise.RowWiseSet`.
+"""
 
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
 from robust_capacity.basics.arrays import TINY, Array, Matrix, dense, number
 from robust_capacity.basics.frozen import Frozen
+from robust_capacity.basics.internal import internal
 from robust_capacity.basics.labels import Labels
 from robust_capacity.kernels.entropies import FLOOR, divergences
 from robust_capacity.problem.channel import Channel, aligned, as_channel
-
-if TYPE_CHECKING:
-    from .rows.rowwise import RowWiseSet
-    from .shared.parametric import ParametricSet
 
 
 class Description(NamedTuple):
@@ -77,6 +79,7 @@ class UncertaintySet(Frozen, ABC):
     shape: tuple[int, int]
     inputs: Labels
     outputs: Labels
+    _intersect: ClassVar[Callable[[Any, Any], ConvexSet]]
 
     @property
     @abstractmethod
@@ -87,17 +90,22 @@ class UncertaintySet(Frozen, ABC):
     def contains(self, channel: Any, tol: float = 1e-7) -> bool:
         """Whether `channel` is in the set, to within `tol`. `channel in set` says the same."""
 
-    def _conic_size(self) -> int:
+    @internal
+    def cone_count(self) -> int:
         """About how many exponential cones a conic model of this set has."""
-        return sum(member._conic_size() for member in self.members)
+        return sum(member.cone_count() for member in self.members)
+
+    @classmethod
+    @internal
+    def intersect_with(cls, builder: Callable[[Any, Any], ConvexSet]) -> None:
+        """Say what `&` does. Its result is a set built on this contract, so it is handed in."""
+        cls._intersect = builder
 
     def __contains__(self, channel: Any) -> bool:
         return self.contains(channel)
 
     def __and__(self, other: Any) -> ConvexSet:
-        from .custom.constrained import intersect
-
-        return intersect(self, other)
+        return type(self)._intersect(self, other)
 
     def __rand__(self, other: Any) -> ConvexSet:
         return self & other
@@ -162,26 +170,26 @@ class ConvexSet(UncertaintySet):
     def _matrix(self, witness: Guess) -> Matrix:
         """The channel that a feasible guess names."""
 
-    def _nearby_member(self, guess: Guess) -> Array:
+    @internal
+    def channel_at(self, witness: Guess) -> Matrix:
+        """The channel of a probe's witness."""
+        return self._matrix(witness)
+
+    @internal
+    def nearby_channel(self, guess: Guess) -> Array:
         """A channel in the set that is close to the one a solver found."""
         return dense(self._matrix(self._feasible(guess)))
 
-    def _parametric(self) -> ParametricSet | None:
-        """This set, if iterative methods can move through it by a vector of parameters."""
-        return None
-
-    def _row_wise(self) -> RowWiseSet | None:
-        """This set, if each of its rows can answer an output distribution alone."""
-        return None
-
-    def _conic_size(self) -> int:
+    def cone_count(self) -> int:
         return self.shape[0] * self.shape[1]
 
-    def _uncertainty_in_bounds(self) -> float:
+    @internal
+    def bound_widening(self) -> float:
         """Nats by which to widen both bounds, beyond floating-point rounding."""
         return 0.0
 
-    def _probe(self, p: Array, guess: Guess) -> Probe:
+    @internal
+    def probe_guess(self, p: Array, guess: Guess) -> Probe:
         """Evaluate both sides of the certificate at a guess, for a feasible `p`."""
         witness = self._feasible(guess)
         matrix = dense(self._matrix(witness))

@@ -48,7 +48,7 @@ class Certificate:
         self.best_upper: Evidence | None = None
         # Rounding errors of a long sum grow like the root of its length.
         self._rounding = EPS * (np.sqrt(sum(channels.shape) + len(channels.members)) + 8)
-        self._widening = max(member._uncertainty_in_bounds() for member in channels.members)
+        self._widening = max(member.bound_widening() for member in channels.members)
 
     @property
     def lower(self) -> float:
@@ -75,7 +75,9 @@ class Certificate:
     def _evaluate(self, proposal: Proposal) -> Evidence:
         members, affordable = self.channels.members, self.affordable
         p = affordable.repair(proposal.p) if self.fixed_input is None else self.fixed_input
-        probes = [m._probe(p, guess) for m, guess in zip(members, proposal.guesses, strict=True)]
+        probes = [
+            m.probe_guess(p, guess) for m, guess in zip(members, proposal.guesses, strict=True)
+        ]
         prices = _non_negative(proposal.prices, len(affordable.excess))
         table = np.array([probe.divergences for probe in probes])
         if self.fixed_input is None:

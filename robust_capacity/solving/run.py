@@ -14,6 +14,7 @@ from robust_capacity.problem.channel import Channel, adopt
 from robust_capacity.problem.information import nats_per
 from robust_capacity.sets.contract import ConvexSet, Guess
 from robust_capacity.sets.scenarios import Scenarios
+from robust_capacity.sets.shared.parametric import ParametricSet
 
 from .certificate import Certificate, Evidence, Proposal
 from .options import Options, Progress
@@ -152,11 +153,8 @@ class Run:
             p = distribution(p, count, inputs, "The starting input distribution")
         if x is None or len(self.channels.members) > 1:
             return p, None
-        x, parametric = (
-            finite(x, "The starting x").reshape(-1),
-            self.channels.members[0]._parametric(),
-        )
-        size = parametric._family.size if parametric else 0
+        x, (member,) = finite(x, "The starting x").reshape(-1), self.channels.members
+        size = member.storage.size if isinstance(member, ParametricSet) else 0
         if len(x) != size and not isinstance(start, Result):
             raise InputError(
                 f"The start has {len(x)} parameters and the set has {size}; match them."
@@ -170,4 +168,4 @@ def _parameters(witness: Guess) -> Array | None:
 
 
 def _worst_channel(member: ConvexSet, witness: Guess, inputs: Labels, outputs: Labels) -> Channel:
-    return adopt(member._matrix(witness), inputs, outputs)
+    return adopt(member.channel_at(witness), inputs, outputs)

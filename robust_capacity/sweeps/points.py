@@ -63,8 +63,8 @@ def _solve_from(previous: Result | None, model: Model, recipe: Recipe) -> Result
         and (len(previous.input_distribution), previous.inputs)
         == (channels.shape[0], channels.inputs)
     ):
-        return model._solve(recipe.method, replace(options, start=previous))
-    return model._solve(recipe.method, options)
+        return model.solve_quietly(recipe.method, replace(options, start=previous))
+    return model.solve_quietly(recipe.method, options)
 
 
 class _Job:
@@ -79,7 +79,7 @@ class _Job:
         try:
             recipe, value = self.recipe.open(), self.value.open()
             with one_thread():
-                point = recipe.model(value)._solve(recipe.method, recipe.options)
+                point = recipe.model(value).solve_quietly(recipe.method, recipe.options)
         except Exception as error:
             point = failure(error)
         return Parcel(point, "The result")

@@ -79,7 +79,7 @@ def test_the_estimate_of_a_conic_model_covers_the_hungriest_set():
         channels = rc.TVBall(rc.catalog.paper_random(100).nominal, 0.02)
         before = memory("VmRSS")
         rc.capacity(channels, method="primal", max_iter=1)
-        print((memory("VmHWM") - before) / channels._conic_size())
+        print((memory("VmHWM") - before) / channels.cone_count())
     """)
     assert memory.BYTES_PER_CONE / 3 < float(printed) < memory.BYTES_PER_CONE
 

@@ -131,13 +131,13 @@ def test_no_convergence_exits_with_3_and_still_prints_bounds(run, command):
 
 
 def test_disagreement_exits_with_4(run, monkeypatch):
-    solve = rc.Model._solve
+    solve = rc.Model.solve_quietly
 
     def wrong_dual(model, method, options):
         result = solve(model, method, options)
         return dataclasses.replace(result, lower=0.9, upper=0.9) if method == "dual" else result
 
-    monkeypatch.setattr(rc.Model, "_solve", wrong_dual)
+    monkeypatch.setattr(rc.Model, "solve_quietly", wrong_dual)
     done = run("check q.csv --methods newton,dual", q=SYMMETRIC)
     assert done.code == 4
     assert "DISAGREE" in done.out
@@ -268,8 +268,8 @@ def test_a_blank_cost_is_not_taken_as_zero_in_silence(run):
 
 @pytest.mark.parametrize("command", ["solve", "check"])
 def test_what_a_solver_prints_stays_out_of_the_json(command, run, monkeypatch):
-    solve = rc.Model._solve
-    monkeypatch.setattr(rc.Model, "_solve", lambda *args: print("a remark") or solve(*args))
+    solve = rc.Model.solve_quietly
+    monkeypatch.setattr(rc.Model, "solve_quietly", lambda *args: print("a remark") or solve(*args))
     outcome = run(f"{command} q.csv --json", q=NOISELESS)
     assert outcome.json["lower"] == pytest.approx(1, abs=1e-6)
     assert "a remark" in outcome.err

@@ -30,38 +30,38 @@ def test_the_examples_cover_every_public_set_and_storage():
     public = [getattr(rc, name) for name in rc.__all__]
     convex = {x for x in public if isinstance(x, type) and issubclass(x, rc.sets.ConvexSet)}
     assert convex <= {type(example(name)) for name in NAMES}
-    assert example("box, dense")._family.layers.shape[1] == 3
-    assert example("box, row-disjoint")._family.layers.shape[1] == 1
-    assert type(example("box, sparse")._family).__name__ == "PatternedStorage"
+    assert example("box, dense").storage.layers.shape[1] == 3
+    assert example("box, row-disjoint").storage.layers.shape[1] == 1
+    assert type(example("box, sparse").storage).__name__ == "PatternedStorage"
 
 
 @pytest.mark.parametrize("name", PARAMETRIC)
 def test_derivatives_match_finite_differences(name):
     channels = example(name)
-    family, x, p = channels._family, channels._centre(), np.array([0.1, 0.2, 0.3, 0.4])
+    storage, x, p = channels.storage, channels.centre(), np.array([0.1, 0.2, 0.3, 0.4])
     steps = 1e-5 * np.eye(len(x))
 
     def slopes(function):
         return np.array([(function(x + step) - function(x - step)) / 2e-5 for step in steps])
 
-    scan = family.scan(x, p)
+    scan = storage.scan(x, p)
     assert p @ scan.divergences == pytest.approx(
-        np.log(2) * information(p, dense(family.matrix(x)))
+        np.log(2) * information(p, dense(storage.matrix(x)))
     )
-    rate = slopes(lambda z: np.log(2) * information(p, dense(family.matrix(z))))
+    rate = slopes(lambda z: np.log(2) * information(p, dense(storage.matrix(z))))
     assert np.allclose(scan.gradient(p, len(x)), rate, atol=1e-8)
 
-    moved, own = family.second_order(x, p)
-    assert np.allclose(moved, slopes(lambda z: p @ dense(family.matrix(z))), atol=1e-9)
+    moved, own = storage.second_order(x, p)
+    assert np.allclose(moved, slopes(lambda z: p @ dense(storage.matrix(z))), atol=1e-9)
     hessian = own - (moved / scan.output) @ moved.T
-    assert np.allclose(hessian, slopes(lambda z: family.scan(z, p).gradient(p, len(x))), atol=1e-7)
+    assert np.allclose(hessian, slopes(lambda z: storage.scan(z, p).gradient(p, len(x))), atol=1e-7)
 
 
 @pytest.mark.parametrize("name", PARAMETRIC)
 def test_kernels_match_the_matrix(name):
     channels = example(name)
-    family, x, vector = channels._family, channels._centre(), np.arange(5.0)
-    matrix, rows = dense(family.matrix(x)), np.array([3, 0])
-    assert np.allclose(family.times(x, vector), matrix @ vector)
-    assert np.allclose(dense(family.take(rows).matrix(x)), matrix[rows])
-    assert np.allclose(dense(channels._base).ravel() + family.linear_map() @ x, matrix.ravel())
+    storage, x, vector = channels.storage, channels.centre(), np.arange(5.0)
+    matrix, rows = dense(storage.matrix(x)), np.array([3, 0])
+    assert np.allclose(storage.times(x, vector), matrix @ vector)
+    assert np.allclose(dense(storage.take(rows).matrix(x)), matrix[rows])
+    assert np.allclose(dense(channels.base).ravel() + storage.linear_map() @ x, matrix.ravel())

@@ -165,8 +165,8 @@ def test_thin_custom_sets_from_an_intersection(size):
 
 def test_bounds_that_cross_are_never_called_converged():
     class Overpromising(rc.TVBall):
-        def _probe(self, p, guess):
-            return super()._probe(p, guess)._replace(guarantee=np.log(2))
+        def probe_guess(self, p, guess):
+            return super().probe_guess(p, guess)._replace(guarantee=np.log(2))
 
     result = offered(rc.Model(Overpromising(NOISY, 0.1)), Proposal(np.ones(2), [Guess()]))
     assert result.upper < result.lower

@@ -10,6 +10,8 @@ import numpy as np
 
 from robust_capacity.basics.arrays import Array
 from robust_capacity.kernels.entropies import floored_log
+from robust_capacity.sets.rows.rowwise import RowWiseSet
+from robust_capacity.sets.shared.parametric import ParametricSet
 from robust_capacity.solving.certificate import Proposal
 from robust_capacity.solving.run import Run
 
@@ -37,10 +39,10 @@ class Game:
         first = run.affordable.tilt(first_input(run))[0]
         self.members: list[Member] = []
         for member in run.channels.members:
-            if parametric := member._parametric():
-                self.members.append(Parameters(parametric, run.start_parameters, floor))
-            elif row_wise := member._row_wise():
-                self.members.append(Output(row_wise, first, floor))
+            if isinstance(member, ParametricSet):
+                self.members.append(Parameters(member, run.start_parameters, floor))
+            elif isinstance(member, RowWiseSet):
+                self.members.append(Output(member, first, floor))
         self.sender = Spending(input_floor, run.affordable)
         self.players: list[Euclidean] = [self.sender, Entropic(floor)]
         self.players += [member.player for member in self.members]

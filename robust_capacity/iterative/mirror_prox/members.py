@@ -48,32 +48,34 @@ class Parameters(Member):
     """The x of a known channel, an affine set or a hull; q = pQ(x) needs no variable."""
 
     def __init__(self, member: ParametricSet, start: Array | None, floor: float) -> None:
-        self.family, self.region, self.centre = member._family, member.region, member._centre()
-        self.player = Entropic(floor) if self.region._entropic else Euclidean(self.region._project)
+        self.storage, self.region, self.centre = member.storage, member.region, member.centre()
+        self.player = (
+            Entropic(floor) if self.region.is_entropic() else Euclidean(self.region.project)
+        )
         self.inset = floor
-        start = self.centre if start is None else self.region._project(start)
-        self.start = self._inside(start) if self.region._entropic else start
+        start = self.centre if start is None else self.region.project(start)
+        self.start = self._inside(start) if self.region.is_entropic() else start
 
     def _inside(self, x: Array) -> Array:
         """Gradients are taken just inside the region: on its edge an entry may be zero."""
         return x + self.inset * (self.centre - x)
 
     def read(self, p: Array, point: Array) -> Reading:
-        scan = self.family.scan(self._inside(point), p)
+        scan = self.storage.scan(self._inside(point), p)
         if not len(point):
             return Reading(scan.divergences, point, 0.0, scan)
         gradient = scan.gradient(p, len(point))
-        shortfall = gradient @ (point - self.region._minimizer(gradient))
+        shortfall = gradient @ (point - self.region.minimizer(gradient))
         return Reading(scan.divergences, gradient, shortfall, scan)
 
     def curvature(self, p: Array, point: Array, reading: Reading) -> Curvature:
         if not len(point):
             return Curvature(1.0, 1.0)
         scan = reading.detail
-        moved, own = self.family.second_order(self._inside(point), p)
+        moved, own = self.storage.second_order(self._inside(point), p)
         own = own - (moved / scan.output) @ moved.T
         slopes = scan.jacobian(len(point)).T
-        if self.region._entropic:
+        if self.region.is_entropic():
             return Curvature(simplex_norm(own, point), simplex_coupling(slopes, p, point))
         return Curvature(diagonal_bound(own), diagonal_bound(covariance(slopes, p)))
 
@@ -90,7 +92,7 @@ class Output(Member):
         self.hint: Array | None = None
 
     def read(self, p: Array, point: Array) -> Reading:
-        matrix, self.hint = self.member._respond(point, hint=self.hint)
+        matrix, self.hint = self.member.respond_in_blocks(point, hint=self.hint)
         ratio = (p @ matrix + FLOOR) / point
         divergences = negative_entropies(matrix) - matrix @ np.log(point)
         # The logarithm has the same fixed points as the gradient, and cannot overshoot them.

@@ -12,6 +12,7 @@ from robust_capacity.basics.errors import NotApplicableError
 from robust_capacity.basics.memory import require_memory
 from robust_capacity.kernels.simplex import entropic_distance, entropic_prox
 from robust_capacity.sets.contract import Guess
+from robust_capacity.sets.shared.parametric import ParametricSet
 from robust_capacity.solving.certificate import Proposal
 from robust_capacity.solving.options import Published
 from robust_capacity.solving.run import Run
@@ -38,8 +39,8 @@ class Setup:
 
     def __init__(self, run: Run, shift: float) -> None:
         members, affordable = run.channels.members, run.affordable
-        member = members[0]._parametric() if len(members) == 1 else None
-        if member is None:
+        member, *others = members
+        if others or not isinstance(member, ParametricSet):
             raise NotApplicableError(
                 "The published variant covers known channels, Affine and ConvexHull; "
                 "for this set use variant='tuned'."
@@ -50,9 +51,9 @@ class Setup:
                 "(the paper's Assumption 1); use variant='tuned'."
             )
         self.run, self.shift = run, shift
-        self.family, self.region, self.centre = member._family, member.region, member._centre()
+        self.storage, self.region, self.centre = member.storage, member.region, member.centre()
         self.allowed, self.excess = affordable.allowed, affordable.excess[:, affordable.allowed]
-        count, size = int(self.allowed.sum()), self.family.size
+        count, size = int(self.allowed.sum()), self.storage.size
         # Proposition 7. With several costs, the anchor's slack replaces budget - least cost.
         self.price_caps = np.log(count) / affordable.slack
 
@@ -60,30 +61,32 @@ class Setup:
             return (1 + shift) * np.log(1 + length / shift)
 
         own = (
-            entropic_range(size) if self.region._entropic else self.region._diameter(size) ** 2 / 2
+            entropic_range(size)
+            if self.region.is_entropic()
+            else self.region.diameter(size) ** 2 / 2
         )
         ranges = np.array([max(own + self.price_caps @ self.price_caps / 2, 1e-12), 0.0])
         ranges[1] = entropic_range(count)
-        convexity = np.array([1 / (1 + shift) if self.region._entropic else 1, 1 / (1 + shift)])
+        convexity = np.array([1 / (1 + shift) if self.region.is_entropic() else 1, 1 / (1 + shift)])
         reach = np.sqrt(ranges / convexity)
-        terms = (self._lipschitz(dense(member._base)) + 1e-12) * np.outer(reach, reach)
+        terms = (self._lipschitz(dense(member.base)) + 1e-12) * np.outer(reach, reach)
         self.weights = terms.sum(axis=1) / (ranges * terms.sum())
         self.lipschitz = float(terms.sum())
         self.safe_step = 1 / (np.sqrt(2) * self.lipschitz)
 
     def _lipschitz(self, base: Array) -> Array:
         """Bounds on the Hessian's blocks, from the range of each entry over the set."""
-        size, (rows, columns) = self.family.size, base.shape
+        size, (rows, columns) = self.storage.size, base.shape
         require_memory(24.0 * size * base.size, "The published variant", "Use variant='tuned'.")
         least = most = base
         norms = np.zeros_like(base)
         if size:
             moves = (
-                self.family.linear_map().toarray().reshape(rows, columns, size).transpose(0, 2, 1)
+                self.storage.linear_map().toarray().reshape(rows, columns, size).transpose(0, 2, 1)
             )
             owners = np.arange(size)[None, :, None]
-            least = base + self.region._least(moves, owners, size)
-            most = base - self.region._least(-moves, owners, size)
+            least = base + self.region.least(moves, owners, size)
+            most = base - self.region.least(-moves, owners, size)
             norms = np.linalg.norm(moves, axis=1)
         least, most = np.maximum(least, SMALLEST_ENTRY), np.maximum(most, SMALLEST_ENTRY)
         least_output, most_output = least.min(axis=0), most.max(axis=0)
@@ -98,22 +101,22 @@ class Setup:
         """The paper's gradient mapping."""
         self.run.gradients += 1
         p = self.run.affordable.widen(z.p)
-        scan = self.family.scan(z.x, p)
+        scan = self.storage.scan(z.x, p)
         in_p = z.prices @ self.excess - scan.divergences[self.allowed]
         return Point(scan.gradient(p, len(z.x)), -(self.excess @ z.p), in_p)
 
     def prox(self, z: Point, field: Point, step: float) -> Point:
         down, up = step / self.weights
-        if self.region._entropic:
+        if self.region.is_entropic():
             x = entropic_prox(z.x, down * field.x, self.shift)
         else:
-            x = self.region._project(z.x - down * field.x)
+            x = self.region.project(z.x - down * field.x)
         prices = np.clip(z.prices - down * field.prices, 0, self.price_caps)
         return Point(x, prices, entropic_prox(z.p, up * field.p, self.shift))
 
     def distance(self, w: Point, z: Point) -> float:
         """omega(w) - omega(z) - <omega'(z), w - z>."""
-        if self.region._entropic:
+        if self.region.is_entropic():
             own = entropic_distance(w.x, z.x, self.shift)
         else:
             own = (w.x - z.x) @ (w.x - z.x) / 2
@@ -125,11 +128,7 @@ def published_mirror_prox(run: Run) -> None:
     """Steps 1 to 3 of section 3.2, certifying the averaged iterate."""
     settings = run.options.variant if isinstance(run.options.variant, Published) else Published()
     setup = Setup(run, settings.shift)
-    x = (
-        setup.centre
-        if run.start_parameters is None
-        else setup.region._project(run.start_parameters)
-    )
+    x = setup.centre if run.start_parameters is None else setup.region.project(run.start_parameters)
     z = Point(x, np.zeros(len(setup.excess)), first_input(run, spread=0)[setup.allowed])
     step, average, total, due = settings.step or setup.safe_step, z, 0.0, 0
     most = run.options.max_iter or MOST_ITERATIONS

@@ -4,6 +4,8 @@ from contextlib import suppress
 
 import numpy as np
 
+from robust_capacity.sets.rows.rowwise import RowWiseSet
+from robust_capacity.sets.shared.parametric import ParametricSet
 from robust_capacity.solving.run import Run
 
 from ..starting import require_kernels
@@ -60,8 +62,8 @@ def _iterate(run: Run, pace: Pace) -> None:
 def _blocks(run: Run) -> list[Block]:
     blocks: list[Block] = []
     for member in run.channels.members:
-        if parametric := member._parametric():
-            blocks.append(ParametricBlock(parametric, run.start_parameters))
-        elif row_wise := member._row_wise():
-            blocks.append(RowBlock(row_wise))
+        if isinstance(member, ParametricSet):
+            blocks.append(ParametricBlock(member, run.start_parameters))
+        elif isinstance(member, RowWiseSet):
+            blocks.append(RowBlock(member))
     return blocks

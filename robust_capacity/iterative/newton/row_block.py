@@ -71,7 +71,7 @@ class RowBlock(Block):
 
     def _state(self, p: Array, q: Array, barrier: float) -> _State:
         q = q / q.sum()
-        response = self.member._respond(q, self.rows, self.hint)
+        response = self.member.respond_in_blocks(q, self.rows, self.hint)
         logs, self.hint = np.log(q), response.state
         divergences = negative_entropies(response.matrix) - response.matrix @ logs
         output = (p @ response.matrix + barrier) / (p.sum() + barrier * len(q))

@@ -58,20 +58,20 @@ class ParametricBlock(Block):
 
     def __init__(self, member: ParametricSet, start: Array | None) -> None:
         self.member = member
-        self.chart = chart = member.region._chart(member._family.size)
+        self.chart = chart = member.region.chart(member.storage.size)
         self.count = len(chart.start)
         self.start = chart.start
         self.lower, self.upper = np.full(self.count, chart.lower), np.full(self.count, chart.upper)
         if start is not None and self.count:
-            near = chart.coordinates(member.region._project(start))
+            near = chart.coordinates(member.region.project(start))
             self.start = 0.99 * near + 0.01 * chart.start
         if chart.limit is not None:
             self.start, self.upper = np.r_[self.start, 0.1], np.r_[self.upper, np.inf]
             self.lower = np.r_[self.lower, -np.inf if chart.kind == "simplex" else 0]
 
     def restrict(self, rows: Array) -> None:
-        whole = self.member._family
-        self.family = whole if len(rows) == whole.shape[0] else whole.take(rows)
+        whole = self.member.storage
+        self.storage = whole if len(rows) == whole.shape[0] else whole.take(rows)
 
     def _limit(self, u: Array) -> tuple[float, Array]:
         """The limited quantity less its limit, and its gradient."""
@@ -83,11 +83,11 @@ class ParametricBlock(Block):
     def values(self, p: Array, own: Array, accuracy: float) -> Values:
         u = own[: self.count]
         x = self.chart.origin + self.chart.basis @ u
-        scan = self.family.scan(x, p)
+        scan = self.storage.scan(x, p)
         if not self.count:
             return Values(scan.divergences, own, 0.0, Guess(parameters=x), scan)
         gradient = scan.gradient(p, len(x))
-        shortfall = abs(gradient @ (x - self.member.region._minimizer(gradient)))
+        shortfall = abs(gradient @ (x - self.member.region.minimizer(gradient)))
         residual = gradient @ self.chart.basis
         if self.chart.limit is not None:
             over, normal = self._limit(u)
@@ -98,11 +98,11 @@ class ParametricBlock(Block):
         scan, x, basis = values.detail, values.guess.parameters, self.chart.basis
         assert x is not None
         scale = 1 / np.sqrt(scan.output)
-        root = _scaled_columns(self.family.matrix(x), scale)
+        root = _scaled_columns(self.storage.matrix(x), scale)
         coupling, jacobian = np.zeros((len(p), len(own))), np.zeros((len(own), len(own)))
         gradient, count = np.zeros(len(own)), self.count
         if count:
-            moved, hessian = self.family.second_order(x, p)
+            moved, hessian = self.storage.second_order(x, p)
             moved *= scale
             slopes = scan.jacobian(len(x))
             coupling[:, :count] = (slopes - root @ moved.T) @ basis

@@ -4,6 +4,7 @@ import numpy as np
 
 from robust_capacity.basics.arrays import Array
 from robust_capacity.sets.contract import Guess
+from robust_capacity.sets.rows.rowwise import RowWiseSet
 from robust_capacity.solving.certificate import Evidence, Proposal
 from robust_capacity.solving.run import Run
 
@@ -35,7 +36,10 @@ class WorkingSet:
         run, members = self.run, self.run.channels.members
         p = first_input(run)
         guesses = [
-            Guess(p @ member.nominal.matrix if member._row_wise() else None, run.start_parameters)
+            Guess(
+                p @ member.nominal.matrix if isinstance(member, RowWiseSet) else None,
+                run.start_parameters,
+            )
             for member in members
         ]
         values = run.offer(Proposal(p, guesses, None, self.prices)).values

@@ -1,4 +1,4 @@
-"""Sets given by CVXPY constraints, and intersections of sets."""
+"""Sets given by CVXPY constraints."""
 
 from collections.abc import Callable, Hashable, Iterable
 from numbers import Integral
@@ -14,14 +14,12 @@ from robust_capacity.basics.memory import require_conic_memory
 from robust_capacity.problem.channel import adopt
 
 from ..contract import ConvexSet, Description, Guess, Support
-from ..matching import matched
-from ..shared.parametric import as_set
 from .conic_form import ConicForm
 from .interior import ACCURACY, Interior, too_thin
 from .reshaping import conditioned, without_empty_logarithms
 
 
-class _EmptyError(InputError):
+class EmptySetError(InputError):
     """No channel meets the constraints."""
 
 
@@ -122,35 +120,12 @@ class Custom(ConvexSet):
     def _matrix(self, witness: Guess) -> Matrix:
         return witness.matrix
 
-    def _conic_size(self) -> int:
-        return super()._conic_size() + len(self._form.offset) // 3
+    def cone_count(self) -> int:
+        return super().cone_count() + len(self._form.offset) // 3
 
-    def _uncertainty_in_bounds(self) -> float:
+    def bound_widening(self) -> float:
         # What a linear constraint is missed by meets logarithms of at most this size.
         return max(10 * ACCURACY, 100 * self._interior.tolerance)
-
-
-def intersect(left: Any, right: Any) -> Custom:
-    """The channels in both of two convex sets."""
-    parts, inputs, outputs = matched([left, right], "intersection")
-    sets = [as_set(part).members for part in parts]
-    if any(len(members) > 1 for members in sets):
-        raise InputError(
-            "Scenarios is not convex, so it cannot be intersected. Intersect its members: "
-            "Scenarios([member & other for member in scenarios.members])."
-        )
-
-    def both(matrix: Any) -> list[Any]:
-        described = [members[0].describe() for members in sets]
-        return [c for one in described for c in (matrix == one.matrix, *one.constraints)]
-
-    try:
-        return Custom(parts[0].shape, both, inputs, outputs)
-    except _EmptyError:
-        raise InputError(
-            f"The intersection is empty: {parts[0]!r} and {parts[1]!r} have no channel in "
-            "common. Widen one of them."
-        ) from None
 
 
 def _checked_shape(shape: Any) -> tuple[int, int]:
@@ -209,7 +184,7 @@ def _explore(form: ConicForm, places: Array) -> tuple[Array, Array]:
     """A lifted point of the set as Clarabel finds it, and which entries can be positive."""
     solution = form.minimize(np.zeros(form.matrix.shape[1]))
     if solution.infeasible:
-        raise _EmptyError("The set is empty: no channel meets all its constraints. Loosen them.")
+        raise EmptySetError("The set is empty: no channel meets all its constraints. Loosen them.")
     if not solution.residual <= 100 * ACCURACY:
         raise too_thin()
     live = solution.point[places] > 1e-6

@@ -63,7 +63,8 @@ class Interval(RowWiseSet):
         width = _amount(absolute, channel, "The absolute amount")
         width = width + matrix * _amount(relative, channel, "The relative amount")
         interval = Interval.__new__(Interval)
-        interval._centre_on(channel, matrix - width, matrix + width)
+        # A second constructor, which keeps the caller's nominal in place of the midpoint.
+        interval._centre_on(channel, matrix - width, matrix + width)  # noqa: SLF001
         return interval
 
     def _centre_on(self, nominal: Channel, lower: Array, upper: Array) -> None:

@@ -91,8 +91,8 @@ class KLBall(RowBall):
     def _reachable(self) -> Array:
         return self._centres > 0
 
-    def _conic_size(self) -> int:
-        return 2 * super()._conic_size()
+    def cone_count(self) -> int:
+        return 2 * super().cone_count()
 
     def _radii(self) -> Array:
         """The positive radii, cut where the ball already holds the whole face."""

@@ -100,8 +100,8 @@ class LikelihoodBall(RowBall):
     def violations(self, matrix: Array) -> Array:
         return _reverse_divergences(self._centres, matrix) - self.radius
 
-    def _conic_size(self) -> int:
-        return 2 * super()._conic_size()
+    def cone_count(self) -> int:
+        return 2 * super().cone_count()
 
     def _limits(self, free: Entries, entries: Any, scale: Any) -> list[Any]:
         import cvxpy as cp

@@ -9,6 +9,7 @@ import numpy as np
 
 from robust_capacity.basics.arrays import Array, Matrix, dense
 from robust_capacity.basics.errors import NotApplicableError
+from robust_capacity.basics.internal import internal
 from robust_capacity.kernels.blocks import map_blocks, sum_blocks
 from robust_capacity.kernels.entropies import FLOOR, row_dots
 
@@ -81,7 +82,10 @@ class RowWiseSet(ConvexSet):
         parts = map_blocks(lambda rows: self.minimize_rows(costs[rows], rows), *self.shape)
         return float(sum(part[0].sum() for part in parts)), np.vstack([part[1] for part in parts])
 
-    def _respond(self, q: Array, rows: Array | None = None, hint: Array | None = None) -> Response:
+    @internal
+    def respond_in_blocks(
+        self, q: Array, rows: Array | None = None, hint: Array | None = None
+    ) -> Response:
         """`respond`, in blocks that fit the cache."""
 
         def work(block: slice) -> Response:
@@ -95,9 +99,6 @@ class RowWiseSet(ConvexSet):
         matrix = np.vstack([part.matrix for part in parts])
         return Response(matrix, np.concatenate(states) if states else None)
 
-    def _row_wise(self) -> RowWiseSet:
-        return self
-
     def _contains(self, matrix: Matrix, tol: float) -> bool:
         return bool(self.violations(dense(matrix)).max() <= tol)
 
@@ -105,7 +106,7 @@ class RowWiseSet(ConvexSet):
         q = self.nominal.matrix.mean(axis=0) if guess.q is None else guess.q
         return Guess(output_distribution(q))
 
-    def _nearby_member(self, guess: Guess) -> Array:
+    def nearby_channel(self, guess: Guess) -> Array:
         """Each row that is outside moves towards the nominal row until it is not."""
         assert guess.matrix is not None
         matrix, centres = guess.matrix, dense(self.nominal.matrix)
@@ -116,9 +117,10 @@ class RowWiseSet(ConvexSet):
 
     def _matrix(self, witness: Guess) -> Array:
         assert witness.q is not None
-        return self._respond(witness.q).matrix
+        return self.respond_in_blocks(witness.q).matrix
 
-    def _probe(self, p: Array, guess: Guess) -> Probe:
+    @internal
+    def probe_guess(self, p: Array, guess: Guess) -> Probe:
         """The same bounds as for any set, holding only the rows that `p` uses."""
         witness = self._feasible(guess)
         q, used = witness.q, np.flatnonzero(p)

@@ -53,21 +53,21 @@ class Affine(ParametricSet):
             )
         channel = as_channel(nominal)
         matrices = _matrices(directions, channel)
-        region._check(len(matrices))
+        region.check(len(matrices))
         if not matrices:
             super().__init__(channel, channel.matrix, FixedStorage(channel.matrix), Box())
             self._entry_errors = 0.0
             return
         scales = _balancing_scales(matrices, channel, region, _row_scale(nominal, channel))
-        family = compact_storage(channel.matrix, matrices, scales)
-        lowest, row, column = family.lowest_entry(region)
+        storage = compact_storage(channel.matrix, matrices, scales)
+        lowest, row, column = storage.lowest_entry(region)
         if not lowest >= -NEGLIGIBLE:
             raise InputError(
                 f"The entry in {place('row', row, channel.inputs)}, "
                 f"{place('column', column, channel.outputs)} goes negative within the region "
                 f"(down to {lowest:.6g}). Shrink the region or the directions."
             )
-        super().__init__(channel, channel.matrix, family, region)
+        super().__init__(channel, channel.matrix, storage, region)
         cut_off = self.shape[1] * max(-lowest - 4 * EPS, 0.0)
         self._entry_errors = cut_off + _cancellation(matrices, region)
 
@@ -76,16 +76,16 @@ class Affine(ParametricSet):
         """The directions, as new SciPy sparse matrices."""
         columns = sparse.csc_array(self._given.linear_map())
         return [
-            sparse.csr_array(columns[:, [s]].reshape(self.shape)) for s in range(self._family.size)
+            sparse.csr_array(columns[:, [s]].reshape(self.shape)) for s in range(self.storage.size)
         ]
 
-    def _uncertainty_in_bounds(self) -> float:
+    def bound_widening(self) -> float:
         # The errors in a row's entries meet logarithms of at most this size.
         return 100 * self._entry_errors
 
     def __repr__(self) -> str:
         rows, columns = self.shape
-        return f"Affine({rows} x {columns}, {self._family.size} directions, {self.region!r})"
+        return f"Affine({rows} x {columns}, {self.storage.size} directions, {self.region!r})"
 
 
 def _matrices(directions: Any, channel: Channel) -> list[Matrix]:
@@ -142,7 +142,7 @@ def _cancellation(matrices: list[Matrix], region: Region) -> float:
 
     Directions can be large and cancel only in a region that is far from zero.
     """
-    origin, ones = abs(region._standard(len(matrices))[0]), np.ones(matrices[0].shape[1])
+    origin, ones = abs(region.standard(len(matrices))[0]), np.ones(matrices[0].shape[1])
     terms = sum(origin[s] * (abs(matrices[s]) @ ones) for s in np.flatnonzero(origin))
     return EPS * max(float(np.max(terms)) - 4, 0.0)
 
@@ -165,7 +165,7 @@ def _balancing_scales(
     that just reached zero still does no more than that.
     """
     size = len(matrices)
-    reach = region._diameter(size) + abs(region._centre(size)).max()
+    reach = region.diameter(size) + abs(region.centre(size)).max()
     ones = np.ones(channel.shape[1])
     scales = None if (row_scale == 1).all() else np.ones((2, size, len(row_scale))) * row_scale
     for index, matrix in enumerate(matrices):

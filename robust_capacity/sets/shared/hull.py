@@ -43,9 +43,9 @@ class ConvexHull(ParametricSet):
         # With a zero base nothing cancels, so the tiniest entries keep their digits.
         all_sparse = all(sparse.issparse(vertex) for vertex in vertices)
         base = sparse.csr_array(shape) if all_sparse else np.zeros(shape)
-        family = compact_storage(base, vertices, None)
-        mean = family.matrix(np.full(len(parts), 1 / len(parts)))
-        super().__init__(adopt(mean, inputs, outputs), base, family, Simplex())
+        storage = compact_storage(base, vertices, None)
+        mean = storage.matrix(np.full(len(parts), 1 / len(parts)))
+        super().__init__(adopt(mean, inputs, outputs), base, storage, Simplex())
 
     def __repr__(self) -> str:
         return f"ConvexHull({len(self.matrices)} channels, {self.shape[0]} x {self.shape[1]})"

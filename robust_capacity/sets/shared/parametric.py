@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, TypeGuard
 
 import numpy as np
 from scipy import sparse
 
 from robust_capacity.basics.arrays import Array, Matrix, dense
+from robust_capacity.basics.internal import internal
 from robust_capacity.problem.channel import Channel, as_channel
 
 from ..contract import (
@@ -26,45 +27,50 @@ from .storage.fixed import FixedStorage
 
 
 class ParametricSet(ConvexSet):
-    """The channels Q(x) of a family, for x in a region."""
+    """The channels Q(x) = base + sum_s x_s D_s, for x in a region.
 
-    def __init__(self, nominal: Channel, base: Matrix, family: Storage, region: Region) -> None:
+    The iterative methods move x. They may use `base`, `storage`, `region` and `centre`.
+    """
+
+    def __init__(self, nominal: Channel, base: Matrix, storage: Storage, region: Region) -> None:
         super().__init__(nominal)
         self.region = region
-        self._given = family
-        self._base, self._family = at_vertices(base, family) if region._entropic else (base, family)
+        self._given = storage
+        self.base, self.storage = (
+            at_vertices(base, storage) if region.is_entropic() else (base, storage)
+        )
 
     def live_entries(self) -> Array:
-        return dense(self._family.matrix(self._centre())) > 0
+        return dense(self.storage.matrix(self.centre())) > 0
 
     def describe(self, scale: Any = 1.0) -> Description:
         import cvxpy as cp
 
-        base = scale * cp.Constant(dense(self._base))
-        if not self._family.size:
+        base = scale * cp.Constant(dense(self.base))
+        if not self.storage.size:
             return Description(base, [])
-        origin, units, region = self.region._standard(self._family.size)
-        x = u = cp.Variable(self._family.size, name="x")
-        moves = self._family.linear_map()
+        origin, units, region = self.region.standard(self.storage.size)
+        x = u = cp.Variable(self.storage.size, name="x")
+        moves = self.storage.linear_map()
         if origin.any() or (units != 1).any():
             x = scale * origin + cp.multiply(units, u)
-            base = scale * cp.Constant(dense(self._base) + (moves @ origin).reshape(self.shape))
+            base = scale * cp.Constant(dense(self.base) + (moves @ origin).reshape(self.shape))
         moved = cp.reshape(moves @ sparse.diags_array(units) @ u, self.shape, order="C")
-        return Description(base + moved, region._constraints(u, scale), x)
+        return Description(base + moved, region.constraints(u, scale), x)
 
     def support_function(self, values: Any) -> Support:
         import cvxpy as cp
 
         flat = cp.vec(values, order="C")
-        base = dense(self._base).ravel()
-        if not self._family.size:
+        base = dense(self.base).ravel()
+        if not self.storage.size:
             return Support(base @ flat, [])
-        origin, units, region = self.region._standard(self._family.size)
-        moves = self._family.linear_map()
+        origin, units, region = self.region.standard(self.storage.size)
+        moves = self.storage.linear_map()
         # The multiplier of this definition is the maximising u, times the weight of this set.
-        along = cp.Variable(self._family.size, name="along")
+        along = cp.Variable(self.storage.size, name="along")
         definition = (moves @ sparse.diags_array(units)).T @ flat - along == 0
-        value = (base + moves @ origin) @ flat + region._support(along)
+        value = (base + moves @ origin) @ flat + region.support(along)
 
         def parameters(weight: float) -> Array:
             return origin + units * np.reshape(definition.dual_value, -1) / weight
@@ -72,56 +78,53 @@ class ParametricSet(ConvexSet):
         return Support(value, [definition], parameters)
 
     def minimize_linear(self, costs: Array) -> tuple[float, Array]:
-        x = self.region._minimizer(self._family.linear_map().T @ costs.ravel())
-        matrix = dense(self._family.matrix(x))
+        x = self.region.minimizer(self.storage.linear_map().T @ costs.ravel())
+        matrix = dense(self.storage.matrix(x))
         return float((costs * matrix).sum()), matrix
 
-    def _centre(self) -> Array:
-        return self.region._centre(self._family.size)
+    @internal
+    def centre(self) -> Array:
+        """Parameters in the relative interior of the region."""
+        return self.region.centre(self.storage.size)
 
-    def _parametric(self) -> ParametricSet:
-        return self
-
-    def _conic_size(self) -> int:
+    def cone_count(self) -> int:
         # Measured: a cone takes the memory of about 25 coefficients, or of 8 absent entries.
-        entries, moves = self._family.stored_entries()
-        return max(entries, super()._conic_size() // 8) + moves // 25
+        entries, moves = self.storage.stored_entries()
+        return max(entries, super().cone_count() // 8) + moves // 25
 
     def _feasible(self, guess: Guess) -> Guess:
         x = guess.parameters
         usable = x is not None and np.isfinite(x).all()
-        return Guess(
-            guess.q, self.region._project(x) if x is not None and usable else self._centre()
-        )
+        return Guess(guess.q, self.region.project(x) if x is not None and usable else self.centre())
 
     def _matrix(self, witness: Guess) -> Matrix:
         assert witness.parameters is not None
-        return self._family.matrix(witness.parameters)
+        return self.storage.matrix(witness.parameters)
 
-    def _probe(self, p: Array, guess: Guess) -> Probe:
+    def probe_guess(self, p: Array, guess: Guess) -> Probe:
         """The same bounds as for any set, without ever holding Q(x) or the posterior."""
         x = self._feasible(guess).parameters
         assert x is not None
-        scan = self._family.scan(x, p)
+        scan = self.storage.scan(x, p)
         if guess.scores is None:
             gradient = scan.gradient(p, len(x))
-            guarantee = p @ scan.divergences + gradient @ (self.region._minimizer(gradient) - x)
+            guarantee = p @ scan.divergences + gradient @ (self.region.minimizer(gradient) - x)
         else:
             guarantee = self._guarantee(p, guess.scores)
         q, divergences = scan.output, scan.divergences
         if guess.q is not None:
             q = output_distribution(guess.q)
-            divergences = divergences + self._family.times(x, np.log(scan.output / q))
+            divergences = divergences + self.storage.times(x, np.log(scan.output / q))
         return Probe(Guess(q, x), divergences, float(guarantee))
 
     def _contains(self, matrix: Matrix, tol: float) -> bool:
-        origin, units, region = self.region._standard(self._family.size)
+        origin, units, region = self.region.standard(self.storage.size)
 
         def matches(u: Array) -> bool:
-            x = self.region._project(origin + units * u)
-            return bool(abs(self._family.matrix(x) - matrix).max() <= tol)
+            x = self.region.project(origin + units * u)
+            return bool(abs(self.storage.matrix(x) - matrix).max() <= tol)
 
-        if not self._family.size:
+        if not self.storage.size:
             return matches(np.zeros(0))
         moves, target = self._moved_entries(matrix)
         moves, target = moves @ sparse.diags_array(units), target - moves @ origin
@@ -140,10 +143,10 @@ class ParametricSet(ConvexSet):
         # Even a sparse map has an index for every entry, so take a few rows at a time.
         for start in range(0, count, height):
             rows = np.arange(start, min(start + height, count))
-            moves = sparse.csr_array(self._family.take(rows).linear_map())
+            moves = sparse.csr_array(self.storage.take(rows).linear_map())
             moved = np.flatnonzero(np.diff(moves.indptr))
             maps.append(moves[moved])
-            targets.append((dense(matrix[rows]) - dense(self._base[rows])).ravel()[moved])
+            targets.append((dense(matrix[rows]) - dense(self.base[rows])).ravel()[moved])
         return sparse.vstack(maps, format="csr"), np.concatenate(targets)
 
 
@@ -154,9 +157,9 @@ def _nearest_parameters(moves: Any, target: Array, region: Region) -> Array:
 
     u = cp.Variable(moves.shape[1])
     distance = cp.norm(moves @ u - target, "inf")
-    problem = cp.Problem(cp.Minimize(distance), region._constraints(u, 1.0))
+    problem = cp.Problem(cp.Minimize(distance), region.constraints(u, 1.0))
     solved = run_solver(problem, "CLARABEL", clarabel_tolerances(1e-12)).solved
-    return np.asarray(u.value) if solved else region._centre(u.size)
+    return np.asarray(u.value) if solved else region.centre(u.size)
 
 
 class Known(ParametricSet):
@@ -169,3 +172,8 @@ class Known(ParametricSet):
 def as_set(value: Any) -> UncertaintySet:
     """A set as it is; anything else as the set of that one channel."""
     return value if isinstance(value, UncertaintySet) else Known(as_channel(value))
+
+
+def is_known(member: ConvexSet) -> TypeGuard[ParametricSet]:
+    """Whether the set holds one channel, with nothing to vary."""
+    return isinstance(member, ParametricSet) and not member.storage.size

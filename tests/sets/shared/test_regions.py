@@ -19,32 +19,32 @@ POINTS = np.array([[2.0, -0.3, 0.9], [0.1, 0.05, -0.1], [-3, -3, -0.5]])
 @pytest.mark.parametrize("weighted", [False, True])
 def test_projection_is_the_nearest_point(region, weighted):
     # The simplex moves by entropic steps, so it is never given weights.
-    steps = np.array([0.05, 1, 7]) if weighted and not region._entropic else 1.0
+    steps = np.array([0.05, 1, 7]) if weighted and not region.is_entropic() else 1.0
     for point in POINTS:
         x = cp.Variable(3)
         distance = cp.sum(cp.square(x - point) / steps)
-        least = optimum(cp.Minimize(distance), region._constraints(x, 1.0))
-        x.value = region._project(point, steps)
+        least = optimum(cp.Minimize(distance), region.constraints(x, 1.0))
+        x.value = region.project(point, steps)
         assert distance.value == pytest.approx(least, rel=1e-7, abs=1e-8)
-        assert max(np.max(c.violation()) for c in region._constraints(x, 1.0)) <= 1e-15
+        assert max(np.max(c.violation()) for c in region.constraints(x, 1.0)) <= 1e-15
 
 
 @each_region
 def test_linear_minima_agree(region):
     for costs in POINTS:
         x = cp.Variable(3)
-        least = optimum(cp.Minimize(costs @ x), region._constraints(x, 1.0))
-        assert costs @ region._minimizer(costs) == pytest.approx(least, abs=1e-7)
-        assert optimum(cp.Minimize(region._support(x)), [x == -costs]) == pytest.approx(
+        least = optimum(cp.Minimize(costs @ x), region.constraints(x, 1.0))
+        assert costs @ region.minimizer(costs) == pytest.approx(least, abs=1e-7)
+        assert optimum(cp.Minimize(region.support(x)), [x == -costs]) == pytest.approx(
             -least, abs=1e-7
         )
-        many = region._least(costs[None, :, None], np.arange(3)[None, :, None], 3)
+        many = region.least(costs[None, :, None], np.arange(3)[None, :, None], 3)
         assert many.item() == pytest.approx(least, abs=1e-7)
 
 
 @each_region
 def test_the_chart_covers_exactly_the_region(region):
-    chart, costs = region._chart(3), POINTS[0]
+    chart, costs = region.chart(3), POINTS[0]
     least = costs @ chart.origin
     if size := len(chart.start):
         u = cp.Variable(size)
@@ -55,8 +55,8 @@ def test_the_chart_covers_exactly_the_region(region):
                 total == chart.limit if chart.kind == "simplex" else total <= chart.limit
             ]
         least += optimum(cp.Minimize(costs @ chart.basis @ u), constraints)
-    assert least == pytest.approx(costs @ region._minimizer(costs), abs=1e-7)
-    assert np.allclose(region._project(region._centre(3)), region._centre(3))
+    assert least == pytest.approx(costs @ region.minimizer(costs), abs=1e-7)
+    assert np.allclose(region.project(region.centre(3)), region.centre(3))
 
 
 @each_region

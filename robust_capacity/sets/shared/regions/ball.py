@@ -19,10 +19,10 @@ class Ball(Region):
     def __repr__(self) -> str:
         return f"Ball(radius={self.radius:g}, nonneg={self.nonneg})"
 
-    def _standard(self, size: int) -> tuple[Array, Array, Region]:
+    def standard(self, size: int) -> tuple[Array, Array, Region]:
         return np.zeros(size), np.full(size, self.radius), Ball(self.radius > 0, self.nonneg)
 
-    def _project(self, x: Array, steps: Array | float = 1.0) -> Array:
+    def project(self, x: Array, steps: Array | float = 1.0) -> Array:
         x = np.maximum(x, 0) if self.nonneg else x
         if not self.radius:
             return np.zeros_like(x)
@@ -40,35 +40,35 @@ class Ball(Region):
             shrunk = x / (1 + multiplier * steps)
         return self.radius * shrunk / max(float(np.linalg.norm(shrunk)), 1)
 
-    def _minimizer(self, costs: Array) -> Array:
+    def minimizer(self, costs: Array) -> Array:
         descent = np.maximum(-costs, 0) if self.nonneg else -costs
         if not descent.any():
             return descent
         descent = descent / abs(descent).max()
         return self.radius * descent / np.linalg.norm(descent)
 
-    def _least(self, costs: Array, owners: Array, size: int) -> Array:
+    def least(self, costs: Array, owners: Array, size: int) -> Array:
         costs = self.radius * (np.minimum(costs, 0) if self.nonneg else costs)
         return -abs(costs[:, 0]) if costs.shape[1] == 1 else -np.linalg.norm(costs, axis=1)
 
-    def _constraints(self, x: Any, scale: Any) -> list[Any]:
+    def constraints(self, x: Any, scale: Any) -> list[Any]:
         import cvxpy as cp
 
         if not self.radius:
             return [x == 0]
         return [cp.norm(x, 2) <= self.radius * scale] + [x >= 0] * self.nonneg
 
-    def _support(self, z: Any) -> Any:
+    def support(self, z: Any) -> Any:
         import cvxpy as cp
 
         return self.radius * cp.norm(cp.pos(z) if self.nonneg else z, 2)
 
-    def _chart(self, size: int) -> Chart:
+    def chart(self, size: int) -> Chart:
         if not self.radius:
             return single_point(np.zeros(size))
         start = np.full(size, self.nonneg * 0.5 / np.sqrt(size))
         lower = 0.0 if self.nonneg else -np.inf
         return Chart(np.zeros(size), self.radius * np.eye(size), start, lower, np.inf, "ball", 0.5)
 
-    def _diameter(self, size: int) -> float:
+    def diameter(self, size: int) -> float:
         return self.radius * (np.sqrt(2) if self.nonneg else 2)

@@ -1,4 +1,4 @@
-"""What every region provides."""
+"""The contract of a region: all that a set or a method may ask of one."""
 
 from abc import ABC, abstractmethod
 from typing import Any, NamedTuple
@@ -7,6 +7,7 @@ import numpy as np
 
 from robust_capacity.basics.arrays import Array
 from robust_capacity.basics.frozen import Frozen
+from robust_capacity.basics.internal import internal
 
 FAR = 1e100  # a projection treats anything further as this far, so that no sum overflows
 
@@ -35,49 +36,63 @@ class Chart(NamedTuple):
 class Region(Frozen, ABC):
     """A compact convex set of parameter vectors, of any length."""
 
-    _entropic = False  # whether prox steps use the entropy rather than the Euclidean distance
+    @internal
+    def is_entropic(self) -> bool:
+        """Whether prox steps use the entropy rather than the Euclidean distance."""
+        return False
 
-    def _check(self, size: int) -> None:
+    @internal
+    def check(self, size: int) -> None:
         """Refuse a number of parameters that the region cannot have."""
 
-    def _centre(self, size: int) -> Array:
+    @internal
+    def centre(self, size: int) -> Array:
         """A point in the relative interior."""
-        chart = self._chart(size)
+        chart = self.chart(size)
         return chart.origin + chart.basis @ chart.start
 
-    def _standard(self, size: int) -> tuple[Array, Array, "Region"]:
+    @internal
+    def standard(self, size: int) -> tuple[Array, Array, "Region"]:
         """x = origin + units * u, for u in a region of size about one, near zero.
 
         A conic solver's tolerances are absolute, so it is given u.
         """
         return np.zeros(size), np.ones(size), self
 
+    @internal
     @abstractmethod
-    def _project(self, x: Array, steps: Array | float = 1.0) -> Array:
+    def project(self, x: Array, steps: Array | float = 1.0) -> Array:
         """The nearest point in the norm sum(dx^2 / steps)."""
 
+    @internal
     @abstractmethod
-    def _minimizer(self, costs: Array) -> Array:
+    def minimizer(self, costs: Array) -> Array:
         """A point that minimises costs @ x."""
 
+    @internal
     @abstractmethod
-    def _least(self, costs: Array, owners: Array, size: int) -> Array:
+    def least(self, costs: Array, owners: Array, size: int) -> Array:
         """Many linear minima at once. Axis 1 of `costs` holds the coefficients of the
         parameters that `owners` names; the other parameters have none."""
 
+    @internal
     @abstractmethod
-    def _constraints(self, x: Any, scale: Any) -> list[Any]:
+    def constraints(self, x: Any, scale: Any) -> list[Any]:
         """CVXPY constraints that put x in the region times `scale`."""
 
+    @internal
     @abstractmethod
-    def _support(self, z: Any) -> Any:
+    def support(self, z: Any) -> Any:
         """max z @ x over the region, as a CVXPY expression."""
 
+    @internal
     @abstractmethod
-    def _chart(self, size: int) -> Chart: ...
+    def chart(self, size: int) -> Chart:
+        """The region as Newton's method sees it."""
 
+    @internal
     @abstractmethod
-    def _diameter(self, size: int) -> float:
+    def diameter(self, size: int) -> float:
         """At least the largest Euclidean distance between two points."""
 
 

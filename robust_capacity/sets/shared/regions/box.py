@@ -31,7 +31,7 @@ class Box(Region):
     def __repr__(self) -> str:
         return f"Box(lower={self.lower.tolist()}, upper={self.upper.tolist()})"
 
-    def _check(self, size: int) -> None:
+    def check(self, size: int) -> None:
         for bound in (self.lower, self.upper):
             if bound.ndim and bound.size != size:
                 raise InputError(
@@ -42,24 +42,24 @@ class Box(Region):
     def _bounds(self, size: int) -> tuple[Array, Array]:
         return np.broadcast_to(self.lower, size), np.broadcast_to(self.upper, size)
 
-    def _standard(self, size: int) -> tuple[Array, Array, Region]:
+    def standard(self, size: int) -> tuple[Array, Array, Region]:
         lower, upper = self._bounds(size)
-        origin = self._project(np.zeros(size))
+        origin = self.project(np.zeros(size))
         units = np.maximum(upper - origin, origin - lower)
         divisors = np.where(units > 0, units, 1)
         return origin, units, Box((lower - origin) / divisors, (upper - origin) / divisors)
 
-    def _project(self, x: Array, steps: Array | float = 1.0) -> Array:
+    def project(self, x: Array, steps: Array | float = 1.0) -> Array:
         return np.minimum(np.maximum(x, self.lower), self.upper)
 
-    def _minimizer(self, costs: Array) -> Array:
+    def minimizer(self, costs: Array) -> Array:
         return np.where(costs > 0, self.lower, self.upper)
 
-    def _least(self, costs: Array, owners: Array, size: int) -> Array:
+    def least(self, costs: Array, owners: Array, size: int) -> Array:
         lower, upper = self._bounds(size)
         return np.minimum(costs * lower[owners], costs * upper[owners]).sum(axis=1)
 
-    def _constraints(self, x: Any, scale: Any) -> list[Any]:
+    def constraints(self, x: Any, scale: Any) -> list[Any]:
         lower, upper = self._bounds(x.size)
         free, fixed = np.flatnonzero(lower < upper), np.flatnonzero(lower == upper)
         constraints = [x[fixed] == scale * lower[fixed]] if fixed.size else []
@@ -67,20 +67,20 @@ class Box(Region):
             constraints += [x[free] >= scale * lower[free], x[free] <= scale * upper[free]]
         return constraints
 
-    def _support(self, z: Any) -> Any:
+    def support(self, z: Any) -> Any:
         import cvxpy as cp
 
         lower, upper = self._bounds(z.size)
         return cp.sum(cp.maximum(cp.multiply(lower, z), cp.multiply(upper, z)))
 
-    def _chart(self, size: int) -> Chart:
+    def chart(self, size: int) -> Chart:
         lower, upper = self._bounds(size)
         basis = np.diag(upper - lower)[:, lower < upper]
         return Chart(lower, basis, np.full(basis.shape[1], 0.5), 0.0, 1.0)
 
-    def _centre(self, size: int) -> Array:
+    def centre(self, size: int) -> Array:
         return np.mean(self._bounds(size), axis=0)
 
-    def _diameter(self, size: int) -> float:
+    def diameter(self, size: int) -> float:
         lower, upper = self._bounds(size)
         return float(np.linalg.norm(upper - lower))

@@ -18,7 +18,7 @@ class Budget(Region):
     def __repr__(self) -> str:
         return f"Budget({self.budget:g})"
 
-    def _standard(self, size: int) -> tuple[Array, Array, Region]:
+    def standard(self, size: int) -> tuple[Array, Array, Region]:
         unit = min(self.budget, 1.0)
         return np.zeros(size), np.full(size, unit), Budget(unit and min(self.budget / unit, size))
 
@@ -26,7 +26,7 @@ class Budget(Region):
         """How far the first, second, ... parameter can go when each takes all it can."""
         return np.clip(self.budget - np.arange(size), 0, 1)
 
-    def _project(self, x: Array, steps: Array | float = 1.0) -> Array:
+    def project(self, x: Array, steps: Array | float = 1.0) -> Array:
         size = np.minimum(abs(x), FAR)
 
         def shrunk(threshold: float) -> Array:
@@ -45,28 +45,28 @@ class Budget(Region):
         share = (self.budget - inner.sum()) / (outer.sum() - inner.sum())
         return np.sign(x) * (inner + share * (outer - inner))
 
-    def _minimizer(self, costs: Array) -> Array:
+    def minimizer(self, costs: Array) -> Array:
         x = np.empty(len(costs))
         x[np.argsort(-abs(costs))] = self._shares(len(costs))
         return -np.sign(costs) * x
 
-    def _least(self, costs: Array, owners: Array, size: int) -> Array:
+    def least(self, costs: Array, owners: Array, size: int) -> Array:
         return np.einsum("nlm,l->nm", np.sort(-abs(costs), axis=1), self._shares(costs.shape[1]))
 
-    def _constraints(self, x: Any, scale: Any) -> list[Any]:
+    def constraints(self, x: Any, scale: Any) -> list[Any]:
         import cvxpy as cp
 
         if not self.budget:
             return [x == 0]
         return [cp.abs(x) <= scale, cp.norm(x, 1) <= self.budget * scale]
 
-    def _support(self, z: Any) -> Any:
+    def support(self, z: Any) -> Any:
         import cvxpy as cp
 
         level = cp.Variable(nonneg=True, name="level")
         return min(self.budget, z.size) * level + cp.sum(cp.pos(cp.abs(z) - level))
 
-    def _chart(self, size: int) -> Chart:
+    def chart(self, size: int) -> Chart:
         if not self.budget:
             return single_point(np.zeros(size))
         # x is the difference of two non-negative vectors, which makes the 1-norm linear.
@@ -75,5 +75,5 @@ class Budget(Region):
         basis = reach * np.c_[np.eye(size), -np.eye(size)]
         return Chart(np.zeros(size), basis, np.full(2 * size, limit / size / 4), 0, 1, "sum", limit)
 
-    def _diameter(self, size: int) -> float:
+    def diameter(self, size: int) -> float:
         return 2 * float(np.linalg.norm(self._shares(size)))

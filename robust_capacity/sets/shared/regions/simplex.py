@@ -13,37 +13,38 @@ from .base import FAR, Chart, Region, single_point
 class Simplex(Region):
     """x >= 0 and sum(x) = 1."""
 
-    _entropic = True
-
     def __repr__(self) -> str:
         return "Simplex()"
 
-    def _project(self, x: Array, steps: Array | float = 1.0) -> Array:
+    def is_entropic(self) -> bool:
+        return True
+
+    def project(self, x: Array, steps: Array | float = 1.0) -> Array:
         x = np.minimum(np.maximum(x, -FAR), FAR)
         # Thresholding a point that is already inside would wipe out its tiny entries.
         inside = x.min() >= 0 and abs(x.sum() - 1) <= 1e-12
         return x / x.sum() if inside else project_simplex(x)
 
-    def _minimizer(self, costs: Array) -> Array:
+    def minimizer(self, costs: Array) -> Array:
         return 1.0 * (np.arange(len(costs)) == costs.argmin())
 
-    def _least(self, costs: Array, owners: Array, size: int) -> Array:
+    def least(self, costs: Array, owners: Array, size: int) -> Array:
         return costs.min(axis=1, initial=0 if costs.shape[1] < size else np.inf)
 
-    def _constraints(self, x: Any, scale: Any) -> list[Any]:
+    def constraints(self, x: Any, scale: Any) -> list[Any]:
         import cvxpy as cp
 
         return [x >= 0, cp.sum(x) == scale]
 
-    def _support(self, z: Any) -> Any:
+    def support(self, z: Any) -> Any:
         import cvxpy as cp
 
         return cp.max(z)
 
-    def _chart(self, size: int) -> Chart:
+    def chart(self, size: int) -> Chart:
         if size == 1:
             return single_point(np.ones(1))
         return Chart(np.zeros(size), np.eye(size), np.full(size, 1 / size), 0, np.inf, "simplex", 1)
 
-    def _diameter(self, size: int) -> float:
+    def diameter(self, size: int) -> float:
         return float(np.sqrt(2))

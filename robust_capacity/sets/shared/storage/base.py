@@ -1,4 +1,4 @@
-"""The kernels that every storage scheme for Q(x) = base + sum_s x_s D_s provides."""
+"""The contract of a storage for Q(x) = base + sum_s x_s D_s: all that may be asked of one."""
 
 from __future__ import annotations
 
@@ -61,7 +61,7 @@ class Storage(Frozen, ABC):
 
     @abstractmethod
     def take(self, rows: Array) -> Storage:
-        """The family of some rows only."""
+        """The storage of some rows only."""
 
     @abstractmethod
     def linear_map(self) -> Any:

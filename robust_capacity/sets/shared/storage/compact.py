@@ -19,7 +19,7 @@ SPARSE_OVERHEAD = 8  # how many dense entries cost as much as one sparse entry
 def compact_storage(
     base: Matrix, directions: Sequence[Matrix], row_scales: Array | None
 ) -> Storage:
-    """Copy the directions into a family. `row_scales`, if any, is 2 x S x N: factors for the
+    """Copy the directions into a storage. `row_scales`, if any, is 2 x S x N: factors for the
     positive and the negative entries of each row of each direction."""
     if not sparse.issparse(base):
         counts = np.array([_entries_per_row(direction) for direction in directions])
@@ -29,16 +29,16 @@ def compact_storage(
     return _patterned(sparse.coo_array(base), directions, row_scales)
 
 
-def at_vertices(base: Matrix, family: Storage) -> tuple[Matrix, Storage]:
+def at_vertices(base: Matrix, storage: Storage) -> tuple[Matrix, Storage]:
     """For x on a simplex: the same channels as mixtures of its vertices, if that is needed.
 
     When every direction cancels most of an entry of the base, what is left is mostly rounding,
     and curvatures that divide by it are meaningless.
     """
-    middle = family.matrix(np.full(family.size, 1 / family.size))
+    middle = storage.matrix(np.full(storage.size, 1 / storage.size))
     if not (1e3 * middle - base).min() < 0:
-        return base, family
-    vertices = [family.matrix(x) for x in np.eye(family.size)]
+        return base, storage
+    vertices = [storage.matrix(x) for x in np.eye(storage.size)]
     zero = sparse.csr_array(base.shape) if sparse.issparse(base) else np.zeros(base.shape)
     return zero, compact_storage(zero, vertices, None)
 

@@ -1,4 +1,4 @@
-"""A family with no parameters: a known channel, dense or sparse."""
+"""A storage with no parameters: a known channel, dense or sparse."""
 
 from functools import cached_property
 from typing import Any
@@ -18,8 +18,10 @@ _NONE = np.zeros(0, dtype=int)
 class FixedStorage(Storage):
     """Takes the row entropies once; after that a scan is two matrix-vector products."""
 
-    def __init__(self, matrix: Matrix) -> None:
+    def __init__(self, matrix: Matrix, known_entropies: Array | None = None) -> None:
         self.base, self.shape, self.size = matrix, matrix.shape, 0
+        if known_entropies is not None:
+            self._negative_entropies = known_entropies
 
     @cached_property
     def _negative_entropies(self) -> Array:
@@ -40,9 +42,7 @@ class FixedStorage(Storage):
         return np.zeros((0, self.shape[1])), np.zeros((0, 0))
 
     def take(self, rows: Array) -> Storage:
-        part = FixedStorage(self.base[rows])
-        part._negative_entropies = self._negative_entropies[rows]
-        return part
+        return FixedStorage(self.base[rows], self._negative_entropies[rows])
 
     def linear_map(self) -> Any:
         return sparse.csr_array((self.shape[0] * self.shape[1], 0))

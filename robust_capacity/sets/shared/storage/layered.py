@@ -83,7 +83,7 @@ class LayeredStorage(Storage):
 
     def lowest_entry(self, region: Region) -> tuple[float, int, int]:
         def work(rows: slice) -> tuple[float, int, int]:
-            least = region._least(self.layers[rows], self.owners[rows, :, None], self.size)
+            least = region.least(self.layers[rows], self.owners[rows, :, None], self.size)
             least += self.base[rows]
             row, column = divmod(int(least.argmin()), self.shape[1])
             return float(least[row, column]), rows.start + row, column

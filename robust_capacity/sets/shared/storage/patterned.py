@@ -65,7 +65,7 @@ class PatternedStorage(Storage):
         for count in np.unique(counts[counts > 0]):
             entries = np.flatnonzero(counts == count)
             moves = (self.moves.indptr[entries, None] + np.arange(count))[:, :, None]
-            change = region._least(self.moves.data[moves], self.moves.indices[moves], self.size)
+            change = region.least(self.moves.data[moves], self.moves.indices[moves], self.size)
             least[entries] += change[:, 0]
         entry = least.argmin()
         return float(least[entry]), int(self._entry_rows[entry]), int(self.base.indices[entry])
