@@ -1,10 +1,13 @@
-"""The public names, signatures and flags. Running this module rewrites the list of them."""
+"""The public names, signatures and flags. Running this module adds new ones to the list."""
 
 import argparse
+import ast
 import dataclasses
 import inspect
 import re
 from pathlib import Path
+
+import pytest
 
 import robust_capacity as rc
 from robust_capacity import conic
@@ -69,9 +72,61 @@ def surface():
     return [*lines, *command_lines()]
 
 
-def test_the_public_surface_is_the_pinned_one():
-    assert surface() == PINNED.read_text().splitlines()
+def parameters(line):
+    """The positional and the keyword-only parameters of a signature, each with its default."""
+    given = ast.parse(f"def f({line.partition('(')[2]}: pass").body[0].args
+    defaults = [None] * (len(given.args) - len(given.defaults)) + given.defaults
+    return [
+        [(one.arg, value and ast.unparse(value)) for one, value in zip(*pair, strict=True)]
+        for pair in ((given.args, defaults), (given.kwonlyargs, given.kw_defaults))
+    ], given.kwarg is not None
+
+
+def extends(new, old):
+    """Whether every call that fits the signature `old` means the same to `new`."""
+    if "(" not in old or "(" not in new or new.partition("(")[0] != old.partition("(")[0]:
+        return False
+    ((positional, named), open_ended), ((before, named_before), was_open) = map(
+        parameters, (new, old)
+    )
+    added = set(positional + named) - set(before + named_before)
+    return (
+        positional[: len(before)] == before
+        and set(named_before) <= set(positional + named)
+        and all(default is not None for _, default in added)
+        and open_ended >= was_open
+    )
+
+
+def test_the_whole_public_surface_is_pinned():
+    assert set(surface()) <= set(PINNED.read_text().splitlines())
+
+
+def test_everything_that_was_ever_pinned_still_works():
+    current = surface()
+    gone = [line for line in PINNED.read_text().splitlines() if line not in current]
+    assert [old for old in gone if not any(extends(new, old) for new in current)] == []
+
+
+@pytest.mark.parametrize(
+    ("new", "compatible"),
+    [
+        ("f(a, b=1, d=None, *, c=2, e=0)", True),
+        ("f(a, d=None, b=1, *, c=2)", False),
+        ("f(a, b=2, *, c=2)", False),
+        ("f(a, b=1, *, c=2, d)", False),
+        ("f(a, b=1)", False),
+        ("g(a, b=1, *, c=2)", False),
+    ],
+)
+def test_a_signature_may_only_gain_optional_parameters(new, compatible):
+    assert extends(new, "f(a, b=1, *, c=2)") == compatible
 
 
 if __name__ == "__main__":
-    PINNED.write_text("\n".join(surface()) + "\n")
+    lines, place = PINNED.read_text().splitlines(), 0
+    for line in surface():
+        if line not in lines:
+            lines.insert(place, line)
+        place = lines.index(line) + 1
+    PINNED.write_text("\n".join(lines) + "\n")
