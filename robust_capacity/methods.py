@@ -16,6 +16,8 @@ from .solving.run import Run
 CONIC = ("primal", "dual")
 # Beyond this many cones a conic solve takes minutes, and mirror-prox is the better fallback.
 _QUICK_CONIC = 40_000
+# NumPy, SciPy and CVXPY raise ValueError for a singular matrix or for numbers that are not finite.
+_BREAKDOWNS = (ArithmeticError, ValueError)
 
 
 def build_conic(method: str, certificate: Certificate, nats: float) -> Any:
@@ -48,16 +50,24 @@ def run_method(method: str, run: Run) -> None:
         _run_one(method, run)
         return
     plan = _plan(run)
+    errors: list[Exception] = []
     for name in plan:
+        began = run.seconds
         try:
             _run_one(name, run)
-        except (NotApplicableError, TooLargeError):
-            if name == plan[-1] and not run.attempts:
-                raise
+        except (NotApplicableError, TooLargeError) as error:
+            errors.append(error)
             run.method = run.attempts[-1].method if run.attempts else name
             continue
+        except _BREAKDOWNS as error:
+            if run.halted or isinstance(error, InputError):
+                raise
+            errors.append(error)
+            run.record(began, status=f"broke down ({type(error).__name__}: {error})")
         if not run.going:
             return
+    if len(errors) == len(plan) and run.certificate.best_lower is None:
+        raise errors[-1]
 
 
 def _plan(run: Run) -> list[str]:

@@ -62,11 +62,11 @@ class Model(Frozen):
 
     def primal(self) -> Primal:
         """A new copy of (P), as a CVXPY problem with its variables."""
-        return build_conic("primal", Certificate(self.channels, self._affordable), self._nats)
+        return build_conic("primal", self._certificate(), self._nats)
 
     def dual(self) -> Dual:
         """A new copy of (D), as a CVXPY problem with its variables."""
-        return build_conic("dual", Certificate(self.channels, self._affordable), self._nats)
+        return build_conic("dual", self._certificate(), self._nats)
 
     def solve(
         self,
@@ -147,8 +147,7 @@ class Model(Frozen):
         """One solve, for front ends that give their own warnings."""
         check_method(method, options)
         priced = self.cost is not None and fixed_input is None
-        affordable = self._affordable if priced else Affordable(None, self.channels.shape[0], None)
-        run = Run(Certificate(self.channels, affordable, fixed_input), self.unit, options)
+        run = Run(self._certificate(fixed_input), self.unit, options)
         try:
             run_method(method, run)
         except KeyboardInterrupt:
@@ -157,6 +156,12 @@ class Model(Frozen):
         finally:
             run.close()
         return run.result(priced)
+
+    def _certificate(self, fixed_input: Array | None = None) -> Certificate:
+        """A new certificate, on the set as it is now. No cost applies to a fixed input."""
+        count = self.channels.shape[0]
+        affordable = self._affordable if fixed_input is None else Affordable(None, count, None)
+        return Certificate(self.channels.snapshot(), affordable, fixed_input)
 
     def __repr__(self) -> str:
         return f"Model({self.channels!r}, cost={self.cost!r}, unit={self.unit!r})"

@@ -80,6 +80,7 @@ def test_a_callback_cannot_corrupt_the_run(method):
     assert result.input_distribution.sum() == pytest.approx(1)
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="there os.kill ends the process")
 @each_method
 def test_ctrl_c_leaves_the_best_bounds(method):
     seen = []

@@ -1,6 +1,7 @@
 """A base class for objects that cannot change once built."""
 
-from typing import Any
+from copy import copy
+from typing import Any, Self
 
 import numpy as np
 from scipy import sparse
@@ -26,6 +27,12 @@ class Frozen:
 
     def __delattr__(self, name: str) -> None:
         raise AttributeError(f"{type(self).__name__} is immutable; build a new one instead.")
+
+    def _with(self, **changes: Any) -> Self:
+        """A shallow copy with some attributes replaced."""
+        changed = copy(self)
+        changed.__setstate__(changes)
+        return changed
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # Pickling forgets that an array was read-only.

@@ -95,6 +95,18 @@ class UncertaintySet(Frozen, ABC):
         """About how many exponential cones a conic model of this set has."""
         return sum(member.cone_count() for member in self.members)
 
+    @internal
+    def snapshot(self) -> UncertaintySet:
+        """The set as it is now, for one solve. Only a CVXPY parameter can change a set."""
+        return self
+
+    @internal
+    def assumptions(self) -> tuple[str, ...]:
+        """Sentences naming whatever bounds on this set rest on, beyond the certificate."""
+        if type(self).__module__.startswith("robust_capacity."):
+            return ()
+        return (f"The set {type(self).__name__} is not built in; its own computations are right.",)
+
     @classmethod
     @internal
     def intersect_with(cls, builder: Callable[[Any, Any], ConvexSet]) -> None:

@@ -41,5 +41,9 @@ class Scenarios(UncertaintySet):
             other = aligned(other, self.inputs, self.outputs)
         return any(member.contains(other, tol) for member in self._members)
 
+    def snapshot(self) -> UncertaintySet:
+        members = tuple(member.snapshot() for member in self._members)
+        return self if members == self._members else self._with(_members=members)
+
     def __repr__(self) -> str:
         return f"Scenarios({len(self._members)} members, {self.shape[0]} x {self.shape[1]})"

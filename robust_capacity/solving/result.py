@@ -9,12 +9,13 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from robust_capacity.basics.arrays import Array
 from robust_capacity.basics.display import Tabulated, TextTable, bound_text, distribution_table
 from robust_capacity.basics.frozen import freeze
 from robust_capacity.basics.labels import Labels
-from robust_capacity.basics.memory import require_memory
+from robust_capacity.basics.memory import memory_limit, require_memory
 from robust_capacity.problem.channel import Channel
 
 _BYTES_PER_LISTED_NUMBER = 40  # the array's entry, a Python float and the pointer to it
@@ -32,7 +33,8 @@ class Step(NamedTuple):
 class Attempt(NamedTuple):
     """One run of a method or of a conic solver, and the gap after it.
 
-    `solver`, `settings`, `status` and `objective` describe a conic solver's run.
+    `solver`, `settings`, `status` and `objective` describe a conic solver's run. For a method
+    that broke down under "auto", `status` holds the error.
     """
 
     method: str
@@ -62,6 +64,8 @@ class Result(Tabulated):
         weights: For `Scenarios`, each member's weight in the upper bound.
         inputs: Labels of the inputs, or None.
         outputs: Labels of the outputs, or None.
+        assumptions: Sentences naming whatever the bounds rest on beyond the certificate; empty
+            when nothing.
         method: The method that ran last; never "auto". `attempts` lists all that ran.
         iterations: Steps of the method, or of the conic solver, over all attempts.
         gradients: Evaluations of the gradient by a first-order method; zero for the others.
@@ -83,6 +87,7 @@ class Result(Tabulated):
     weights: Array | None
     inputs: Labels
     outputs: Labels
+    assumptions: tuple[str, ...] = ()
     method: str
     iterations: int
     gradients: int
@@ -122,7 +127,7 @@ class Result(Tabulated):
     @property
     def solver_status(self) -> str | None:
         """What that solver said of its own answer. The bounds do not rely on it."""
-        return self.attempts[-1].status if self.attempts else None
+        return self.attempts[-1].status if self.solver else None
 
     @property
     def solver_objective(self) -> float | None:
@@ -130,10 +135,26 @@ class Result(Tabulated):
         return self.attempts[-1].objective if self.attempts else None
 
     def to_dict(self) -> dict[str, Any]:
-        """The attributes as lists, numbers and strings, ready for `json.dumps`."""
+        """The attributes as lists, numbers and strings, ready for `json.dumps`.
+
+        A sparse worst channel whose rows would take over 1 GiB as lists is given as None, and
+        `sparse_worst_channel` holds its `shape` and the `rows`, `columns` and `values` it stores.
+        """
         names = ["capacity", "gap", *(f.name for f in fields(self) if not f.name.startswith("_"))]
         names += ["worst_channel", "solver", "solver_status", "solver_objective"]
-        return {name: plain(getattr(self, name)) for name in names}
+        values = {name: getattr(self, name) for name in names}
+        matrix = self.worst_channel.matrix
+        listed = _BYTES_PER_LISTED_NUMBER * math.prod(matrix.shape)
+        if sparse.issparse(matrix) and listed > min(2**30, memory_limit()):
+            entries = matrix.tocoo()
+            values["worst_channel"] = None
+            values["sparse_worst_channel"] = {
+                "shape": matrix.shape,
+                "rows": entries.row,
+                "columns": entries.col,
+                "values": entries.data,
+            }
+        return plain(values)
 
     def _tables(self) -> list[TextTable]:
         state = "yes" if self.converged else f"no ({self.stop_reason})"
@@ -152,12 +173,15 @@ class Result(Tabulated):
             if values is not None:
                 shown = ", ".join(f"{value:.4g}" for value in values[:8])
                 rows.append((name, shown + ", ..." * (len(values) > 8)))
-        return [TextTable(None, rows), distribution_table(self.input_distribution, self.inputs)]
+        tables = [TextTable(None, rows), distribution_table(self.input_distribution, self.inputs)]
+        assumed = "\n".join(f"Assumed: {sentence}" for sentence in self.assumptions)
+        return [*tables, TextTable(None, [], assumed)] if assumed else tables
 
     def __repr__(self) -> str:
+        assumed = f", assumptions={self.assumptions!r}" if self.assumptions else ""
         return (
             f"Result(lower={self.lower!r}, upper={self.upper!r}, unit={self.unit!r}, "
-            f"converged={self.converged}, method={self.method!r})"
+            f"converged={self.converged}, method={self.method!r}{assumed})"
         )
 
 
@@ -187,7 +211,7 @@ def plain(value: Any) -> Any:
         require_memory(
             _BYTES_PER_LISTED_NUMBER * float(size),
             f"A list of these {size:,} numbers",
-            "Read the result's attributes instead, which keep a sparse channel sparse.",
+            "Read the result's attributes instead.",
         )
         return np.asarray(value).tolist()
     if isinstance(value, Attempt):

@@ -89,11 +89,13 @@ class Run:
         self._bar.show(self.method, gap, step.seconds)
         if self.options.callback:
             x = _parameters(evidence.probes[evidence.weights.argmax()].witness)
+            # Set first, so that an error in the callback is not taken for a method's breakdown.
+            before, self.halted = self.halted, "callback"
             answer = self.options.callback(
                 Progress(*step, gap, evidence.p.copy(), x, self.gradients)
             )
-            if isinstance(answer, bool | np.bool_) and answer:
-                self.halted = "callback"
+            if not (isinstance(answer, bool | np.bool_) and answer):
+                self.halted = before
         return evidence
 
     def record(self, began: float, **conic: Any) -> None:
@@ -135,6 +137,11 @@ class Run:
             weights=above.weights if listed else None,
             inputs=labels[0],
             outputs=labels[1],
+            assumptions=tuple(
+                dict.fromkeys(
+                    line for one in (self.channels, *members) for line in one.assumptions()
+                )
+            ),
             method=self.method,
             iterations=self.iterations,
             gradients=self.gradients,

@@ -1,5 +1,6 @@
 """Work too large for memory is refused before it starts; sparse work stays small."""
 
+import json
 import sys
 import tracemalloc
 
@@ -101,7 +102,6 @@ TOO_LARGE = {
     "dense copy": lambda: np.asarray(rc.Channel(ring(20_000, 0.1))),
     "row-wise set": lambda: rc.KLBall(ring(20_000, 0.1), 0.1),
     "row-wise tables": lambda: rc.Interval.around(ring(12_000, 0.1), 0.1),
-    "listed result": lambda: rc.capacity(ring(10_000, 0.1)).to_dict(),
     "q-ary": lambda: catalog.q_ary_symmetric(10**6, 0.1),
     "typewriter": lambda: catalog.noisy_typewriter(10**6),
     "Gaussian": lambda: catalog.quantised_gaussian(10**5, 10**5),
@@ -147,6 +147,18 @@ def test_sets_of_sparse_channels_are_never_made_dense(build, method, peak):
     assert brackets(result, np.log2(size) - h(0.2), error=1e-10)
     assert overlap(result, rc.Model(channels).worst_case(np.full(size, 1 / size)))
     assert peak() < 2 * size**2  # a quarter of one dense copy
+
+
+def test_a_large_sparse_result_is_listed_by_its_entries(peak):
+    size = 6000
+    saved = json.loads(json.dumps(rc.capacity(ring(size, 0.1)).to_dict(), allow_nan=False))
+    assert peak() < size**2
+    entries = saved["sparse_worst_channel"]
+    places = entries["rows"], entries["columns"]
+    matrix = sparse.csr_array((entries["values"], places), shape=entries["shape"])
+    assert (saved["worst_channel"], (matrix != ring(size, 0.1)).nnz) == (None, 0)
+    small = rc.capacity(ring(4, 0.1)).to_dict()
+    assert small["worst_channel"] == ring(4, 0.1).toarray().tolist()
 
 
 def test_membership_of_a_sparse_set_is_never_made_dense(peak):

@@ -76,3 +76,17 @@ def test_labels_print_as_text():
 
 def test_a_long_distribution_is_cut_short():
     assert str(rc.capacity(np.eye(50))).endswith("and 30 more inputs, with 0.600000 between them")
+
+
+def test_assumptions_are_listed_once_and_shown_however_a_result_is_printed():
+    class Mine(rc.TVBall):
+        pass
+
+    built_in = rc.capacity(rc.TVBall(np.eye(2), 0.1))
+    assert built_in.assumptions == ()
+    assert "ssum" not in f"{built_in} {built_in!r}"
+    result = rc.capacity(rc.Scenarios([np.eye(2), Mine(np.eye(2), 0.1), Mine(np.eye(2), 0.2)]))
+    (sentence,) = result.assumptions
+    assert "Mine is not built in" in sentence
+    assert all(sentence in text for text in (str(result), repr(result), result._repr_html_()))
+    assert result.to_dict()["assumptions"] == [sentence]
