@@ -8,6 +8,7 @@ from scipy import sparse
 
 from .basics.arrays import Array, finite, number
 from .basics.errors import InputError
+from .basics.labels import named, unlabel
 from .basics.memory import require_direction_memory, require_memory
 from .model import capacity
 from .problem.channel import Channel
@@ -95,18 +96,20 @@ def quantised_gaussian(
 def poisson(intensities: Any, n_outputs: int, dark_current: float = 0.0) -> Channel:
     """A photon counter: input n gives a Poisson count of mean `intensities[n] + dark_current`.
 
-    The outputs are the counts 0, 1, ...; the last takes in all higher ones.
+    The outputs are the counts 0, 1, ...; the last takes in all higher ones. A dict or Series
+    of intensities labels the inputs.
     """
     from scipy.special import gammainc, gammaln, xlogy
 
-    means = finite(intensities, "The intensity")
+    values, inputs, _ = unlabel(intensities, "The intensity")
+    means = finite(values, "The intensity")
     if means.ndim != 1 or not means.size or means.min() < 0:
         raise InputError("The intensities must be a list of numbers, none of them negative.")
     means = means[:, None] + number(dark_current, "The dark current", 0)
     _require_room(len(means), _count(n_outputs, "n_outputs", 2))
     counts = np.arange(n_outputs - 1)
     exact = np.exp(xlogy(counts, means) - means - gammaln(counts + 1))
-    return Channel(np.hstack([exact, gammainc(len(counts), means)]))
+    return Channel(np.hstack([exact, gammainc(len(counts), means)]), named(inputs))
 
 
 def paper_binary_symmetric(low: float = 0.15, high: float = 0.45) -> Affine:

@@ -113,10 +113,6 @@ class Model(Frozen):
             tol: The gap to reach, in the model's unit.
             time_limit: The most seconds.
         """
-        if isinstance(given := input_distribution, Result):
-            input_distribution = given.input_distribution
-            if given.inputs:
-                input_distribution = dict(zip(given.inputs, input_distribution, strict=True))
         count, inputs = self.channels.shape[0], self.channels.inputs
         p = distribution(input_distribution, count, inputs, "The input distribution")
         return warn_if_short(

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from .errors import InputError
-from .labels import Labels, order_like, place, split_labelled
+from .labels import Labels, order_like, place, unlabel
 from .memory import require_memory
 
 Array = NDArray[Any]
@@ -16,6 +16,7 @@ Matrix = Any  # an Array or a scipy.sparse.csr_array
 
 EPS = float(np.finfo(float).eps)
 TINY = 1e-300  # stands in for zero under a logarithm
+ROUND_OFF = 1e-12  # how far below zero arithmetic may leave a probability that is zero
 ROUNDING = 1e-6  # how far a sum may miss its target and still count as rounded
 
 
@@ -62,7 +63,7 @@ def number(value: Any, what: str, least: float = -np.inf, most: float = np.inf) 
 
 def per_row(values: Any, count: int, labels: Labels, what: str, most: float = np.inf) -> Array:
     """A non-negative number for each row, from one number, a vector, or values by label."""
-    values, given = split_labelled(values)
+    values, given, _ = unlabel(values, what)
     array = finite(values, what)
     order = order_like(given, labels, f"{what.lower()} and the channel's inputs")
     if array.shape not in ((), (count,)):

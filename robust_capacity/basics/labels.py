@@ -1,14 +1,29 @@
-"""Names of inputs and outputs: reading them, and matching things up by them."""
+"""Names of inputs and outputs, and the one rule that matches things up by them.
+
+Whatever has labels is matched by label or refused. Whatever has none follows the order of the
+channel. Rows with no labels are numbered from zero, so labels that are those numbers pick them.
+"""
 
 from collections import Counter
-from collections.abc import Collection, Hashable, Iterable, Mapping
-from typing import Any, SupportsIndex
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from typing import Any, NamedTuple, SupportsIndex
 
 import numpy as np
 
 from .errors import InputError
 
 Labels = tuple[Hashable, ...] | None
+# A range is a default numbering, such as pandas gives. It is matched to the same numbers in
+# another order, and otherwise counts as no labels.
+Keys = Labels | range
+
+
+class Labelled(NamedTuple):
+    """Bare values, and the keys of their first and second axes."""
+
+    values: Any
+    rows: Keys = None
+    columns: Keys = None
 
 
 def checked_labels(labels: Iterable[Hashable] | None, count: int, what: str) -> Labels:
@@ -31,46 +46,108 @@ def checked_labels(labels: Iterable[Hashable] | None, count: int, what: str) -> 
     return names
 
 
-def axis_labels(table: Any, axis: str) -> Labels:
-    """The `index` or `columns` of a pandas object, unless they only count from zero."""
-    names: Any = getattr(table, axis, None) if hasattr(table, "iloc") else None
-    if names is None or (
-        type(names).__name__ == "RangeIndex" and names.start == names.step - 1 == 0
-    ):
-        return None
-    return tuple(names)
+def unlabel(value: Any, what: str) -> Labelled:
+    """Take apart a dict, a pandas object, a list of those, a channel, a table or a result."""
+    if hasattr(value, "iloc"):
+        return Labelled(value, *map(_pandas_keys, value.axes))
+    if hasattr(value, "inputs") and hasattr(value, "input_distribution"):
+        return Labelled(
+            value.input_distribution, value.inputs or range(len(value.input_distribution))
+        )
+    if hasattr(value, "axis_keys"):
+        return Labelled(value, *value.axis_keys())
+    if hasattr(value, "inputs") and hasattr(value, "outputs"):
+        rows, columns = value.shape
+        return Labelled(value, value.inputs or range(rows), value.outputs or range(columns))
+    if _is_dict(value):
+        return _stacked(list(value.values()), tuple(value), what)
+    if isinstance(value, list | tuple):
+        return _stacked(value, series_names(value), what)
+    return Labelled(value)
 
 
-def order_like(labels: Labels, wanted: Labels, what: str) -> list[int] | None:
-    """The positions that put `labels` in the order of `wanted`; None if nothing must move."""
-    if labels is None or wanted is None or labels == wanted:
+def split_labelled(values: Any) -> tuple[Any, Keys]:
+    """A vector's values and keys."""
+    return unlabel(values, "The vector")[:2]
+
+
+def series_names(rows: Sequence[Any]) -> Labels:
+    """The names of some Series, if each has its own."""
+    names = tuple(getattr(row, "name", None) if is_labelled_vector(row) else None for row in rows)
+    return names if None not in names and 0 < len(names) == len(set(names)) else None
+
+
+def is_labelled_vector(value: Any) -> bool:
+    """Whether it is a dict or a Series."""
+    return _is_dict(value) or (hasattr(value, "iloc") and value.ndim == 1)
+
+
+def named(keys: Keys) -> Labels:
+    """The keys as labels, which a default numbering is not."""
+    return None if isinstance(keys, range) else keys
+
+
+def order_like(keys: Keys, wanted: Keys, what: str) -> list[int] | None:
+    """The positions that put `keys` in the order of `wanted`; None if nothing must move."""
+    if keys is None or (isinstance(keys, range) and not are_numbers(named(wanted))):
         return None
-    position = {name: index for index, name in enumerate(labels)}
+    if named(wanted) is None and not are_numbers(keys):
+        raise InputError(
+            f"The labels of {what} cannot be matched: one side has {keys[0]!r} and the other has "
+            "no labels. Label both, as with Channel(matrix, inputs, outputs), or neither."
+        )
+    keys, wanted = tuple(keys), named(wanted) or tuple(range(len(keys)))
+    if keys == wanted:
+        return None
+    position = {name: index for index, name in enumerate(keys)}
     known = set(wanted)
-    odd = [name for name in wanted if name not in position] + [x for x in labels if x not in known]
-    if odd or len(labels) != len(wanted):
+    odd = [name for name in wanted if name not in position] + [x for x in keys if x not in known]
+    if odd or not len(keys) == len(wanted) == len(known):
         cause = f"{odd[0]!r} is on one side only" if odd else "one is repeated"
         raise InputError(f"The labels of {what} do not match: {cause}. Use the same labels.")
     return [position[name] for name in wanted]
 
 
-def split_labelled(values: Any) -> tuple[Any, Labels]:
-    """Separate a mapping, a Series or a DataFrame's columns into values and labels.
+def common_keys(peers: Sequence[Keys], what: str) -> Keys:
+    """The order for several things of equal standing: that of the first to have labels."""
+    first = next((keys for keys in peers if keys is not None), None)
+    labels = next(filter(None, map(named, peers)), None)
+    if not are_numbers(labels):
+        return labels or first
+    if peers[0] is None and order_like(first, None, what):
+        raise InputError(
+            f"The labels of {what} are numbers out of order, and the first has none, so it could "
+            "be in either order. Label them all, or none."
+        )
+    return first
 
-    Labels that are the numbers 0 to N - 1 come back sorted, so that they also pick the right
-    rows of a channel that has no labels.
-    """
-    if isinstance(values, Mapping):
-        names = sorted(values) if _are_positions(values) else list(values)
-        return [values[name] for name in names], tuple(names)
-    axis = "columns" if hasattr(values, "columns") else "index"
-    if _are_positions(axis_labels(values, axis) or ()):
-        values = values.sort_index(axis=axis)
-    return values, axis_labels(values, axis)
+
+def are_numbers(keys: Keys) -> bool:
+    """Whether the keys are 0 to N - 1, in any order."""
+    return keys is not None and set(keys) == set(range(len(keys)))
 
 
-def _are_positions(names: Collection[Hashable]) -> bool:
-    return len(names) > 0 and set(names) == set(range(len(names)))
+def _is_dict(value: Any) -> bool:
+    # One of SciPy's sparse formats is a dict too.
+    return isinstance(value, Mapping) and not hasattr(value, "shape")
+
+
+def _pandas_keys(index: Any) -> Keys:
+    default = type(index).__name__ == "RangeIndex" and index.start == index.step - 1 == 0
+    return range(len(index)) if default else tuple(index)
+
+
+def _stacked(rows: Sequence[Any], names: Labels, what: str) -> Labelled:
+    """Rows that may be labelled vectors, in one order of columns."""
+    if not any(map(is_labelled_vector, rows)):
+        return Labelled(rows, names)
+    parts, about = [unlabel(row, what) for row in rows], f"the rows of {what.lower()}"
+    columns = common_keys([part.rows for part in parts], about)
+    ordered = []
+    for values, keys, _ in parts:
+        order = order_like(keys, columns, about)
+        ordered.append(np.array(list(values), dtype=object)[order] if order else values)
+    return Labelled(ordered, names, columns)
 
 
 def place(what: str, index: SupportsIndex, labels: Labels = None) -> str:

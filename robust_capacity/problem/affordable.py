@@ -5,7 +5,7 @@ import numpy as np
 from robust_capacity.basics.arrays import EPS, Array
 from robust_capacity.basics.errors import InputError
 from robust_capacity.basics.frozen import Frozen, freeze
-from robust_capacity.basics.labels import Labels, order_like
+from robust_capacity.basics.labels import Labels
 from robust_capacity.kernels.entropies import floored_log
 
 from .cost import Cost
@@ -150,15 +150,12 @@ def matched_costs(cost: Cost | None, count: int, inputs: Labels) -> tuple[Array,
     """The K x N costs in the order of the channel's inputs, and the K budgets."""
     if cost is None:
         return np.zeros((0, count)), np.zeros(0)
-    costs = np.atleast_2d(cost.per_input)
-    if costs.shape[1] != count:
+    if cost.per_input.shape[-1] != count:
         raise InputError(
             f"The cost has shape {cost.per_input.shape}, but the channel has {count} inputs; "
             "give one cost for each input (row of the channel)."
         )
-    if order := order_like(cost.inputs, inputs, "the cost and the channel's inputs"):
-        costs = costs[:, order]
-    return costs, cost.budget.reshape(-1)
+    return cost.in_order_of(inputs), cost.budget.reshape(-1)
 
 
 def _allowed_inputs(excess: Array) -> tuple[Array, list[tuple[int, Array]]]:

@@ -1,6 +1,6 @@
 """A known channel: a matrix whose rows are distributions, with optional labels."""
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from os import PathLike
 from typing import Any
 
@@ -9,6 +9,7 @@ from scipy import sparse
 
 from robust_capacity.basics.arrays import (
     EPS,
+    ROUND_OFF,
     ROUNDING,
     Array,
     Matrix,
@@ -19,7 +20,17 @@ from robust_capacity.basics.arrays import (
 )
 from robust_capacity.basics.errors import InputError
 from robust_capacity.basics.frozen import Frozen
-from robust_capacity.basics.labels import Labels, axis_labels, checked_labels, order_like, place
+from robust_capacity.basics.internal import internal
+from robust_capacity.basics.labels import (
+    Keys,
+    Labelled,
+    Labels,
+    checked_labels,
+    named,
+    order_like,
+    place,
+    unlabel,
+)
 from robust_capacity.basics.memory import require_memory
 
 _BYTES_PER_SYMBOL = 64  # however sparse the matrix, a solve holds some vectors over each alphabet
@@ -29,10 +40,12 @@ class Channel(Frozen):
     """A known channel: `matrix[n, m]` is the probability of output m given input n.
 
     Args:
-        matrix: An array-like, DataFrame or SciPy sparse matrix whose rows sum to one. It is
-            copied, and a sparse one stays sparse. Sums within 1e-6 of one are renormalised.
-        inputs: Labels of the rows; a DataFrame's index by default.
-        outputs: Labels of the columns; a DataFrame's columns by default.
+        matrix: An array-like, DataFrame, `Table`, list of Series or SciPy sparse matrix whose
+            rows sum to one. It is copied, and a sparse one stays sparse. Sums within 1e-6 of one
+            are renormalised, and entries at most 1e-12 below zero are zero.
+        inputs: Labels of the rows; the matrix's own by default. Its own labels in another order
+            rearrange it, and any others rename its rows.
+        outputs: Labels of the columns, likewise.
 
     Examples:
         >>> Channel([[1, 0], [0.5, 0.5]], inputs=["off", "on"]).shape
@@ -49,14 +62,24 @@ class Channel(Frozen):
         inputs: Iterable[Hashable] | None = None,
         outputs: Iterable[Hashable] | None = None,
     ) -> None:
-        values, rows, columns = labelled_matrix(matrix, "The channel")
-        self.inputs = checked_labels(rows if inputs is None else inputs, values.shape[0], "input")
-        self.outputs = checked_labels(
-            columns if outputs is None else outputs, values.shape[1], "output"
+        values, rows, columns = keyed_matrix(matrix, "The channel")
+        self.inputs = checked_labels(
+            named(rows) if inputs is None else inputs, values.shape[0], "input"
         )
+        self.outputs = checked_labels(
+            named(columns) if outputs is None else outputs, values.shape[1], "output"
+        )
+        own = _if_same(rows, self.inputs), _if_same(columns, self.outputs)
+        values = reordered(values, own, (self.inputs, self.outputs))
         if not isinstance(matrix, Channel):
             _normalise(values, self.inputs, self.outputs)
         self.matrix = values
+        self._keys = self.inputs or rows, self.outputs or columns
+
+    @internal
+    def axis_keys(self) -> tuple[Keys, Keys]:
+        """What its rows and columns are matched by."""
+        return self._keys
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -95,26 +118,25 @@ def as_channel(value: Any) -> Channel:
     return value if isinstance(value, Channel) else Channel(value)
 
 
-def adopt(matrix: Matrix, inputs: Labels, outputs: Labels) -> Channel:
+def adopt(matrix: Matrix, inputs: Keys, outputs: Keys) -> Channel:
     """Wrap a matrix that the package built itself, with no copy and no check."""
     channel = Channel.__new__(Channel)
-    channel.matrix, channel.inputs, channel.outputs = matrix, inputs, outputs
+    channel.matrix, channel.inputs, channel.outputs = matrix, named(inputs), named(outputs)
+    channel._keys = inputs or range(matrix.shape[0]), outputs or range(matrix.shape[1])  # noqa: SLF001
     return channel
 
 
-def aligned(channel: Channel, inputs: Labels, outputs: Labels) -> Channel:
+def aligned(channel: Channel, inputs: Keys, outputs: Keys) -> Channel:
     """The channel with its rows and columns in the order of the given labels."""
-    matrix = reordered(channel.matrix, (channel.inputs, channel.outputs), (inputs, outputs))
-    if matrix is channel.matrix:
-        return channel
-    return adopt(matrix, inputs or channel.inputs, outputs or channel.outputs)
+    matrix = reordered(channel.matrix, channel.axis_keys(), (inputs, outputs))
+    return channel if matrix is channel.matrix else adopt(matrix, inputs, outputs)
 
 
-def reordered(matrix: Matrix, labels: tuple[Labels, Labels], like: tuple[Labels, Labels]) -> Matrix:
-    """A matrix with (input, output) `labels`, rearranged to the order of `like`."""
-    if rows := order_like(labels[0], like[0], "the inputs"):
+def reordered(matrix: Matrix, keys: Sequence[Keys], like: Sequence[Keys]) -> Matrix:
+    """A matrix with (input, output) `keys`, rearranged to the order of `like`."""
+    if rows := order_like(keys[0], like[0], "the inputs"):
         matrix = matrix[rows]
-    if columns := order_like(labels[1], like[1], "the outputs"):
+    if columns := order_like(keys[1], like[1], "the outputs"):
         matrix = matrix[:, columns]
         matrix = matrix.sorted_indices() if sparse.issparse(matrix) else matrix.copy(order="C")
     return matrix
@@ -122,10 +144,17 @@ def reordered(matrix: Matrix, labels: tuple[Labels, Labels], like: tuple[Labels,
 
 def labelled_matrix(value: Any, what: str) -> tuple[Matrix, Labels, Labels]:
     """A private two-dimensional matrix, with whatever labels came with it."""
+    matrix, rows, columns = keyed_matrix(value, what)
+    return matrix, named(rows), named(columns)
+
+
+def keyed_matrix(value: Any, what: str) -> Labelled:
+    """A private two-dimensional matrix, with what its rows and columns are matched by."""
     if isinstance(value, Channel):
-        return value.matrix, value.inputs, value.outputs
+        return Labelled(value.matrix, *value.axis_keys())
     _refuse_lookalikes(value, what)
-    matrix = value if sparse.issparse(value) else floats(value, what)
+    values, rows, columns = unlabel(value, what)
+    matrix = values if sparse.issparse(values) else floats(values, what)
     if matrix.ndim != 2 or 0 in matrix.shape:
         hint = " For several channels, use Scenarios or ConvexHull." if matrix.ndim == 3 else ""
         raise InputError(
@@ -142,13 +171,19 @@ def labelled_matrix(value: Any, what: str) -> tuple[Matrix, Labels, Labels]:
         matrix.data = floats(matrix.data, what, copy=False)
         matrix.sum_duplicates()
         matrix.eliminate_zeros()
-    return matrix, axis_labels(value, "index"), axis_labels(value, "columns")
+    return Labelled(matrix, rows, columns)
+
+
+def _if_same(own: Keys, given: Labels) -> Labels:
+    """A matrix's own labels, if they are the given ones in some order."""
+    labels = named(own)
+    return labels if labels and given and set(labels) == set(given) else None
 
 
 def _refuse_lookalikes(value: Any, what: str) -> None:
     if isinstance(value, str | PathLike):
         remedy = "To load a file, use read_table()."
-    elif isinstance(value, Mapping):
+    elif isinstance(value, Mapping) and not sparse.issparse(value):
         remedy = "Pass its rows as a list, or a DataFrame."
     elif isinstance(value, Frozen) and hasattr(value, "members"):
         remedy = "Only one channel will do here, such as the set's .nominal."
@@ -161,7 +196,12 @@ def _normalise(matrix: Matrix, inputs: Labels, outputs: Labels) -> None:
     """Check that the rows are distributions, and remove their rounding in place."""
     values = matrix.data if sparse.issparse(matrix) else matrix
     if values.size and not (values.min() >= 0 and values.max() < np.inf):
-        raise _bad_entry(matrix, inputs, outputs)
+        values[(values < 0) & (values >= -ROUND_OFF)] = 0
+        if not (values.min() >= 0 and values.max() < np.inf):
+            raise _bad_entry(matrix, inputs, outputs)
+        if sparse.issparse(matrix):
+            matrix.eliminate_zeros()
+            values = matrix.data
     with np.errstate(over="ignore"):
         sums = matrix.sum(axis=1)
     if np.abs(sums - 1).max() > ROUNDING * 1.001:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from robust_capacity.basics.errors import InputError
-from robust_capacity.basics.labels import Labels
+from robust_capacity.basics.labels import Labels, common_keys, named, order_like, unlabel
 from robust_capacity.problem.channel import Channel, aligned, as_channel
 
 from .contract import UncertaintySet
@@ -30,14 +30,18 @@ def matched(members: Iterable[Any], owner: str) -> tuple[list[Any], Labels, Labe
         raise InputError(f"The {owner} is empty; give it at least one channel.")
     # A set cannot be rearranged, so its order is the one to follow.
     leaders = sorted(parts, key=lambda part: isinstance(part, Channel))
-    inputs = next((part.inputs for part in leaders if part.inputs), None)
-    outputs = next((part.outputs for part in leaders if part.outputs), None)
+    keys = [unlabel(part, "The member")[1:] for part in leaders]
+    inputs, outputs = (
+        common_keys(axis, f"the members of the {owner}") for axis in zip(*keys, strict=True)
+    )
     for index, part in enumerate(parts):
         if isinstance(part, Channel):
             parts[index] = aligned(part, inputs, outputs)
-        elif part.inputs not in (None, inputs) or part.outputs not in (None, outputs):
+            continue
+        _, rows, columns = unlabel(part, "The member")
+        if order_like(rows, inputs, "the inputs") or order_like(columns, outputs, "the outputs"):
             raise InputError(
-                f"Member {index} of the {owner} has other labels than the rest, or another order. "
+                f"Member {index} of the {owner} has the labels of the rest in another order. "
                 "Build the sets from channels whose labels are in the same order."
             )
-    return parts, inputs, outputs
+    return parts, named(inputs), named(outputs)

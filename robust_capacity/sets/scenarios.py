@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from robust_capacity.problem.channel import aligned, as_channel
+from robust_capacity.problem.channel import Channel, aligned, as_channel
 
 from .contract import ConvexSet, UncertaintySet
 from .matching import matched
@@ -36,10 +36,11 @@ class Scenarios(UncertaintySet):
 
     def contains(self, channel: Any, tol: float = 1e-7) -> bool:
         other = as_channel(channel)
-        if other.shape == self.shape:
-            # A member with no labels of its own follows the order of the others.
-            other = aligned(other, self.inputs, self.outputs)
-        return any(member.contains(other, tol) for member in self._members)
+        if other.shape != self.shape:
+            return False
+        # Bare, because a member with no labels of its own follows the order of the others.
+        bare = Channel(aligned(other, self.inputs, self.outputs).matrix)
+        return any(member.contains(bare, tol) for member in self._members)
 
     def snapshot(self) -> UncertaintySet:
         members = tuple(member.snapshot() for member in self._members)

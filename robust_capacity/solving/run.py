@@ -155,8 +155,13 @@ class Run:
         if start is None:
             return None, None
         p, x = start.input_distribution, start.parameters
+        count, inputs = self.channels.shape[0], self.channels.inputs
+        # A start cannot change the answer, so the result of an unrelated problem will do too.
+        if isinstance(start, Result) and set(start.inputs or range(count)) == set(
+            inputs or range(count)
+        ):
+            p = start
         if p is not None:
-            count, inputs = self.channels.shape[0], self.channels.inputs
             p = distribution(p, count, inputs, "The starting input distribution")
         if x is None or len(self.channels.members) > 1:
             return p, None

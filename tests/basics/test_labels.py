@@ -5,11 +5,13 @@ import pandas as pd
 import pytest
 
 import robust_capacity as rc
-from tests.oracles import overlap, random_channel
+from tests.oracles import brackets, overlap, random_channel
 
 INPUTS, OUTPUTS = ("low", "mid", "high"), ("w", "x", "y", "z")
 A, B = random_channel(3, 4, seed=1), random_channel(3, 4, seed=2)
 SIZES = np.array([0.01, 0.1, 0.03])
+Q = np.array([[0.9, 0.1, 0], [0.3, 0.4, 0.3], [0, 0.02, 0.98]])
+FRAME, FREE, BUDGETED = pd.DataFrame(Q), 0.961056, 0.527083
 
 
 def table(matrix):
@@ -88,6 +90,43 @@ def test_several_costs_and_their_budgets_are_matched_by_label():
         assert np.allclose(result.prices, plain.prices)
 
 
+def test_a_table_from_a_file_keeps_its_labels(tmp_path):
+    table = pd.DataFrame(Q, index=INPUTS, columns=list("xyz"))
+    table.to_csv(tmp_path / "channel.csv")
+    cost = rc.Cost({"high": 4, "low": 0, "mid": 1}, 0.5)
+    result = rc.capacity(rc.read_table(tmp_path / "channel.csv"), cost)
+    assert brackets(result, BUDGETED, error=1e-6)
+    assert result.input_distribution @ [0, 1, 4] <= 0.5
+    assert (result.inputs, result.outputs) == (INPUTS, ("x", "y", "z"))
+
+
+@pytest.mark.parametrize("turned", [FRAME.iloc[::-1], FRAME.iloc[:, ::-1], FRAME.sort_values(0)])
+def test_the_default_index_of_pandas_follows_its_rows(turned):
+    for pair in ([FRAME, turned], [turned, FRAME], [turned, rc.Channel(FRAME)]):
+        for channels in (rc.ConvexHull(pair), rc.Scenarios(pair), rc.Interval(*pair)):
+            assert brackets(rc.capacity(channels), FREE, error=1e-6)
+            assert FRAME in channels and turned in channels
+    assert brackets(rc.capacity(turned, rc.Cost(pd.Series([0, 1, 4]), 0.5)), BUDGETED, error=1e-6)
+    assert brackets(rc.Model(turned).worst_case(rc.capacity(FRAME)), FREE, error=2e-6)
+
+
+def test_what_has_no_labels_follows_the_order_of_the_channel():
+    turned, named = FRAME.iloc[::-1], pd.DataFrame(Q, index=INPUTS)
+    assert brackets(rc.capacity(turned, rc.Cost([4, 1, 0], 0.5)), BUDGETED, error=1e-6)
+    assert turned.to_numpy() in rc.ConvexHull([turned, turned.to_numpy()])
+    for cost in (
+        rc.Cost(pd.Series([0, 1, 4]), 0.5),
+        rc.Cost([series([1, 1, 0]), [0, 1, 4]], [1, 0.5]),
+    ):
+        assert brackets(rc.capacity(named, cost), BUDGETED, error=1e-6)
+    assert rc.capacity(FRAME).inputs is None
+
+
+def test_its_own_labels_rearrange_a_channel_and_others_rename_it():
+    assert np.array_equal(rc.Channel(shuffled(A), INPUTS, OUTPUTS), A)
+    assert np.array_equal(rc.Channel(shuffled(A), "abc", "defg"), shuffled(A))
+
+
 def test_an_unlabelled_scenario_follows_the_others():
     assert shuffled(B) in rc.Scenarios([table(A), B])
 
@@ -99,6 +138,17 @@ def test_an_unlabelled_scenario_follows_the_others():
         (lambda: rc.Channel(A, outputs="wxyw"), "output label 'w' is repeated.*distinct"),
         (lambda: rc.Channel(A, inputs=[[1], [2], [3]]), "strings or numbers"),
         (lambda: rc.Channel(A, inputs=set(INPUTS)), "no order; pass a list"),
+        (lambda: rc.Model(A, rc.Cost(dict.fromkeys(INPUTS, 1), 1)), "'low'.*no labels. Label both"),
+        (lambda: rc.Model(A, rc.Cost([[0, 1, 2], series(SIZES)], [1, 1])), "no labels"),
+        (lambda: rc.KLBall(A, series(SIZES)), "no labels"),
+        (lambda: rc.Affine(A, [table(B - A)], rc.Box(0, 1)), "no labels"),
+        (lambda: rc.Interval.around(A, table(B)), "no labels"),
+        (lambda: table(A) in rc.KLBall(A, 0.1), "no labels"),
+        (lambda: rc.Model(A).worst_case(rc.capacity(table(A))), "no labels"),
+        (lambda: rc.Cost([[0, 1], [1, 0]], pd.Series({"a": 1, "b": 2})), "no labels"),
+        (lambda: rc.ConvexHull([Q, FRAME.iloc[::-1]]), "numbers out of order.*Label them all"),
+        (lambda: rc.KLBall(FRAME.iloc[::-1], 1) & rc.KLBall(FRAME, 1), "another order"),
+        (lambda: rc.Channel([{"a": 1, "b": 0}, {"a": 1, "c": 0}]), "'b' is on one side only"),
         (lambda: rc.KLBall(table(A), {"low": 1, "mid": 1}), "'high' is on one side only"),
         (lambda: rc.Model(table(A), rc.Cost(dict.fromkeys("abc", 1), 1)), "'low' is on one side"),
         (lambda: rc.ConvexHull([table(A), rc.Channel(B, "abc")]), "'low' is on one side"),

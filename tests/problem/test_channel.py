@@ -132,3 +132,13 @@ def test_mutual_information_matches_its_definition(store):
     bits = information(p, matrix)
     assert rc.mutual_information(p, store(matrix)) == pytest.approx(bits)
     assert rc.mutual_information(p, store(matrix), "nats") == pytest.approx(bits * np.log(2))
+
+
+@pytest.mark.parametrize("store", [np.array, sparse.csr_array, sparse.dok_array])
+def test_a_round_off_negative_is_zero_and_a_larger_one_is_refused(store):
+    given = store(np.array([[1, -3e-20], [0.5, 0.5]]))
+    assert np.array_equal(rc.Channel(given), [[1, 0], [0.5, 0.5]])
+    assert given[0, 1] == -3e-20
+    assert rc.capacity(given).lower == pytest.approx(np.log2(1.25), abs=1e-6)
+    with pytest.raises(rc.InputError, match=r"row 1, column 0 is negative \(-1e-09"):
+        rc.Channel(store(np.array([[1, -3e-20], [-1e-9, 1]])))

@@ -8,11 +8,11 @@ import numpy as np
 
 from robust_capacity.basics.arrays import ROUNDING, Array, dense, finite, per_row
 from robust_capacity.basics.errors import InputError
-from robust_capacity.basics.labels import Labels, checked_labels, place
+from robust_capacity.basics.labels import Labels, checked_labels, common_keys, named, place, unlabel
 from robust_capacity.cvx.entries import Entries
 from robust_capacity.kernels.entropies import row_dots
 from robust_capacity.kernels.filling import fill_in_order, fill_like
-from robust_capacity.problem.channel import Channel, adopt, as_channel, labelled_matrix, reordered
+from robust_capacity.problem.channel import Channel, adopt, as_channel, keyed_matrix, reordered
 
 from ..contract import Description, Support
 from .rowwise import Response, Rows, RowWiseSet, Stiffness, grouped_stiffness
@@ -21,7 +21,7 @@ from .rowwise import Response, Rows, RowWiseSet, Stiffness, grouped_stiffness
 class Interval(RowWiseSet):
     """The channels with `lower <= Q <= upper` in every entry.
 
-    Bounds outside [0, 1] are clipped to it. Labels come from a DataFrame or `Channel`.
+    Bounds outside [0, 1] are clipped to it. Labelled bounds are matched by label.
 
     Examples:
         >>> channels = Interval.around([[0.9, 0.1], [0.2, 0.8]], absolute=0.05)
@@ -33,16 +33,17 @@ class Interval(RowWiseSet):
     upper: Array
 
     def __init__(self, lower: Any, upper: Any) -> None:
-        low, inputs, outputs = labelled_matrix(lower, "The lower bound")
-        high, *labels = labelled_matrix(upper, "The upper bound")
+        low, *low_keys = keyed_matrix(lower, "The lower bound")
+        high, *high_keys = keyed_matrix(upper, "The upper bound")
         if low.shape != high.shape:
             raise InputError(
                 f"The lower bound has shape {low.shape} and the upper bound has shape "
                 f"{high.shape}; they must match."
             )
-        high = reordered(high, (labels[0], labels[1]), (inputs, outputs))
-        inputs = checked_labels(inputs or labels[0], low.shape[0], "input")
-        outputs = checked_labels(outputs or labels[1], low.shape[1], "output")
+        like = [common_keys(axis, "the bounds") for axis in zip(low_keys, high_keys, strict=True)]
+        low, high = reordered(low, low_keys, like), reordered(high, high_keys, like)
+        inputs = checked_labels(named(like[0]), low.shape[0], "input")
+        outputs = checked_labels(named(like[1]), low.shape[1], "output")
         low, high = finite(dense(low), "The lower bound"), finite(dense(high), "The upper bound")
         self.lower, self.upper = _checked_bounds(low, high, inputs, outputs)
         width = self.upper - self.lower
@@ -119,9 +120,9 @@ class Interval(RowWiseSet):
 
 
 def _amount(value: Any, channel: Channel, what: str) -> Array:
-    if np.ndim(value) < 2:
+    if np.ndim(unlabel(value, what).values) < 2:
         return per_row(value, channel.shape[0], channel.inputs, what)[:, None]
-    matrix, inputs, outputs = labelled_matrix(value, what)
+    matrix, inputs, outputs = keyed_matrix(value, what)
     if matrix.shape != channel.shape:
         raise InputError(f"{what} has shape {matrix.shape}; it must be {channel.shape}.")
     matrix = reordered(matrix, (inputs, outputs), (channel.inputs, channel.outputs))

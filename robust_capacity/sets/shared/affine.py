@@ -8,6 +8,7 @@ from scipy import sparse
 
 from robust_capacity.basics.arrays import (
     EPS,
+    ROUND_OFF,
     ROUNDING,
     Array,
     Matrix,
@@ -16,7 +17,7 @@ from robust_capacity.basics.arrays import (
     floats,
 )
 from robust_capacity.basics.errors import InputError
-from robust_capacity.basics.labels import axis_labels, place
+from robust_capacity.basics.labels import place, unlabel
 from robust_capacity.basics.memory import require_direction_memory
 from robust_capacity.problem.channel import Channel, as_channel, reordered
 
@@ -24,8 +25,6 @@ from .parametric import ParametricSet
 from .regions import Box, Region
 from .storage.compact import compact_storage
 from .storage.fixed import FixedStorage
-
-NEGLIGIBLE = 1e-12  # an entry may round this far below zero
 
 
 class Affine(ParametricSet):
@@ -61,7 +60,7 @@ class Affine(ParametricSet):
         scales = _balancing_scales(matrices, channel, region, _row_scale(nominal, channel))
         storage = compact_storage(channel.matrix, matrices, scales)
         lowest, row, column = storage.lowest_entry(region)
-        if not lowest >= -NEGLIGIBLE:
+        if not lowest >= -ROUND_OFF:
             raise InputError(
                 f"The entry in {place('row', row, channel.inputs)}, "
                 f"{place('column', column, channel.outputs)} goes negative within the region "
@@ -106,7 +105,8 @@ def _matrices(directions: Any, channel: Channel) -> list[Matrix]:
         directions = [directions]
     require_direction_memory(len(directions), channel.shape, "The directions")
     matrices = []
-    for index, given in enumerate(directions):
+    for index, direction in enumerate(directions):
+        given, *keys = unlabel(direction, f"Direction {index}")
         if sparse.issparse(given) and given.dtype.kind != "c":
             matrix = sparse.csr_array(given, dtype=float)
         else:
@@ -120,8 +120,7 @@ def _matrices(directions: Any, channel: Channel) -> list[Matrix]:
         if sparse.issparse(matrix) and not matrix.has_canonical_format:
             matrix = matrix.copy()
             matrix.sum_duplicates()
-        labels = axis_labels(given, "index"), axis_labels(given, "columns")
-        matrices.append(reordered(matrix, labels, (channel.inputs, channel.outputs)))
+        matrices.append(reordered(matrix, keys, (channel.inputs, channel.outputs)))
     return matrices
 
 
@@ -151,6 +150,7 @@ def _row_scale(given: Any, channel: Channel) -> Array:
     """The factor by which each row of the nominal was renormalised."""
     if given is channel or isinstance(given, Channel):
         return np.ones(channel.shape[0])
+    given = unlabel(given, "The channel").values
     matrix = given if sparse.issparse(given) else floats(given, "The channel", copy=False)
     sums = np.asarray(matrix.sum(axis=1, dtype=float)).ravel()
     return np.where(abs(sums - 1) <= 4 * EPS, 1, 1 / sums)
