@@ -9,7 +9,7 @@ from robust_capacity.basics.arrays import Array
 from robust_capacity.basics.errors import InputError
 from robust_capacity.basics.labels import order_like, split_labelled
 from robust_capacity.files.reader import read_table
-from robust_capacity.files.sources import source_name
+from robust_capacity.files.unpack.sources import source_name
 from robust_capacity.problem.channel import Channel
 from robust_capacity.problem.cost import Cost
 

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 from robust_capacity.basics.errors import InputError
 from robust_capacity.files.read_options import ReadOptions
 from robust_capacity.files.reader import read_named
-from robust_capacity.files.sources import source_name
 from robust_capacity.files.table import Table, is_whole
+from robust_capacity.files.unpack.sources import source_name
 from robust_capacity.model import Model
 from robust_capacity.problem.channel import Channel, aligned
 from robust_capacity.sets.rows.contamination import Contamination

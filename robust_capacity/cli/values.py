@@ -4,8 +4,8 @@ from argparse import ArgumentTypeError
 
 from robust_capacity.basics.errors import InputError
 from robust_capacity.basics.labels import Labels
-from robust_capacity.files.cells import parse
-from robust_capacity.files.grid import label
+from robust_capacity.files.grid.blocks import label
+from robust_capacity.files.grid.cells import parse
 
 PerInput = float | list[float] | dict[str, float]
 

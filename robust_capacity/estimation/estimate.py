@@ -11,9 +11,9 @@ import numpy as np
 from robust_capacity.basics.arrays import Array, number
 from robust_capacity.basics.errors import ConvergenceWarning, InputError
 from robust_capacity.basics.labels import Labels, place
+from robust_capacity.files.interpret.totals import is_total
 from robust_capacity.files.sizes import require_cells
 from robust_capacity.files.table import Table, describe_entry, fractional
-from robust_capacity.files.totals import is_total
 from robust_capacity.model import Model
 from robust_capacity.problem.information import nats_per
 from robust_capacity.sets.rows.interval import Interval

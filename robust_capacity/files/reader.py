@@ -5,12 +5,12 @@ from typing import Any
 
 from robust_capacity.basics.errors import InputError, TooLargeError
 
-from .grid import as_grid
-from .matrices import read_matrix
+from .grid.blocks import as_grid
+from .interpret.matrices import read_matrix
+from .interpret.trials import read_trials
 from .read_options import ReadOptions
-from .sources import Source, read_blocks, source_name
 from .table import Table
-from .trials import read_trials
+from .unpack.sources import Source, read_blocks, source_name
 
 
 def read_table(

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from robust_capacity.basics.arrays import Array
 from robust_capacity.basics.errors import InputError
 
-from .read_options import flag
+from ..read_options import flag
 
 Cell = str | float  # text is stripped, and a blank cell is ""
 

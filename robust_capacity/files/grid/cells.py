@@ -10,8 +10,8 @@ import numpy as np
 from robust_capacity.basics.arrays import Array
 from robust_capacity.basics.errors import InputError
 
-from .grid import Cell, Row, shown
-from .read_options import TRIAL_FLAGS, flag
+from ..read_options import TRIAL_FLAGS, flag
+from .blocks import Cell, Row, shown
 
 
 def _number_pattern(decimal: str, group: str) -> re.Pattern[str]:

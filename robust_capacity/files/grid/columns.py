@@ -1,7 +1,7 @@
 """Columns that are not part of the matrix: spacers, remarks, and labels on the right."""
 
+from .blocks import Cell, Row, shown
 from .cells import is_text, marks_missing
-from .grid import Cell, Row, shown
 
 
 def without_spacers(rows: list[Row]) -> list[Row]:

@@ -4,11 +4,11 @@ from collections import Counter
 
 from robust_capacity.basics.errors import InputError
 
+from ..read_options import ReadOptions, flag
+from ..sizes import require_cells
+from .blocks import Cell, Grid, Row, shown
 from .cells import is_text
-from .grid import Cell, Grid, Row, shown
 from .patterns import counts_up, sum_to_one
-from .read_options import ReadOptions, flag
-from .sizes import require_cells
 
 _MOST_TITLE_LINES = 50
 

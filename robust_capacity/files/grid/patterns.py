@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from itertools import pairwise
 
+from .blocks import Cell, Row
 from .cells import loosely
-from .grid import Cell, Row
 
 
 def rises(cells: list[Cell]) -> bool:

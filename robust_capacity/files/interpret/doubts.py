@@ -7,9 +7,9 @@ import numpy as np
 from robust_capacity.basics.arrays import ROUNDING, Array
 from robust_capacity.basics.errors import InputError
 
-from .grid import shown
-from .read_options import TRIAL_FLAGS, flag
-from .table import is_whole, rows_sum_to
+from ..grid.blocks import shown
+from ..read_options import TRIAL_FLAGS, flag
+from ..table import is_whole, rows_sum_to
 
 
 def require_good_labels(labels: list[str] | None, axis: str) -> None:

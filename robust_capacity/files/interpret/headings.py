@@ -4,10 +4,10 @@ import re
 
 from robust_capacity.basics.errors import InputError
 
-from .cells import is_text, loosely, marks_missing
-from .grid import Cell, Row, label, listed, shown
-from .patterns import all_close, counts_up, rises, row_sums, sum_to_one
-from .read_options import TRIAL_FLAGS, ReadOptions, flag
+from ..grid.blocks import Cell, Row, label, listed, shown
+from ..grid.cells import is_text, loosely, marks_missing
+from ..grid.patterns import all_close, counts_up, rises, row_sums, sum_to_one
+from ..read_options import TRIAL_FLAGS, ReadOptions, flag
 from .totals import is_total
 
 # What people write in the corner, above the labels of the inputs.

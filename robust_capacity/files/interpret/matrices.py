@@ -4,14 +4,14 @@ import numpy as np
 
 from robust_capacity.basics.errors import InputError
 
-from .cells import decimal_mark, is_text, to_numbers
-from .columns import without_spacers, without_text_column
+from ..grid.blocks import Block, Grid, Numbers, Row, as_grid, label, shown
+from ..grid.cells import decimal_mark, is_text, to_numbers
+from ..grid.columns import without_spacers, without_text_column
+from ..grid.outline import rectangle
+from ..read_options import TRIAL_FLAGS, ReadOptions, flag
+from ..table import LARGEST_ENTRY, Table
 from .doubts import check_orientation, require_good_labels, require_no_trials
-from .grid import Block, Grid, Numbers, Row, as_grid, label, shown
 from .headings import find_headings
-from .outline import rectangle
-from .read_options import TRIAL_FLAGS, ReadOptions, flag
-from .table import LARGEST_ENTRY, Table
 from .totals import named_total, require_true_total, unnamed_totals
 
 

@@ -7,10 +7,10 @@ import numpy as np
 from robust_capacity.basics.arrays import Array
 from robust_capacity.basics.errors import InputError
 
-from .cells import parse
-from .grid import Cell, shown
-from .read_options import flag
-from .table import half_unit, is_whole, rows_sum_to
+from ..grid.blocks import Cell, shown
+from ..grid.cells import parse
+from ..read_options import flag
+from ..table import half_unit, is_whole, rows_sum_to
 
 _TOTAL = re.compile(
     r"((grand|row|col|column)[ _]?)?(totals?|sums?):?|all|totale|totaal|summe|gesamt|somme|suma",

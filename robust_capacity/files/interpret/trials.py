@@ -6,13 +6,13 @@ from itertools import chain, islice
 
 from robust_capacity.basics.errors import InputError
 
-from .cells import decimal_mark, is_text, parse
-from .grid import Cell, Grid, Row, label, listed, shown
-from .outline import note_skipped, wrong_width
-from .pairs import count_pairs, require_labels, require_shape
-from .read_options import ReadOptions, flag
-from .sizes import MAX_LABELS
-from .table import Table
+from ..grid.blocks import Cell, Grid, Row, label, listed, shown
+from ..grid.cells import decimal_mark, is_text, parse
+from ..grid.outline import note_skipped, wrong_width
+from ..pairs import count_pairs, require_labels, require_shape
+from ..read_options import ReadOptions, flag
+from ..sizes import MAX_LABELS
+from ..table import Table
 from .totals import is_total
 
 BLANK = "(blank)"

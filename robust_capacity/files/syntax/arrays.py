@@ -12,10 +12,10 @@ from numpy.lib import format as npy
 
 from robust_capacity.basics.errors import InputError
 
+from ..grid.blocks import Block, Numbers, choose
+from ..read_options import ReadOptions
+from ..sizes import require_cells, require_matrices
 from . import mat_worker
-from .grid import Block, Numbers, choose
-from .read_options import ReadOptions
-from .sizes import require_cells, require_matrices
 
 _MATLAB_NUMBERS = ("double", "single", "int", "uint", "logical", "sparse")
 

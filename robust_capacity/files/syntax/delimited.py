@@ -11,10 +11,10 @@ import numpy as np
 
 from robust_capacity.basics.errors import InputError
 
-from .cells import is_text
-from .grid import Cell, Grid, Row, shown
-from .read_options import ReadOptions, flag
-from .sizes import require_cells
+from ..grid.blocks import Cell, Grid, Row, shown
+from ..grid.cells import is_text
+from ..read_options import ReadOptions, flag
+from ..sizes import require_cells
 
 _DELIMITERS = ("\t", ";", "|", ",", " ")  # ties go to the earlier, which is rarer inside a cell
 _COMMENT = re.compile(r"\s*(?:#|%|//)(?![,;|\t])")

@@ -5,11 +5,11 @@ from typing import Any
 
 from robust_capacity.basics.errors import InputError
 
-from .cells import decimal_mark, is_text, to_numbers
-from .grid import Block, Cell, Grid, Numbers, Row, choose, label
+from ..grid.blocks import Block, Cell, Grid, Numbers, Row, choose, label
+from ..grid.cells import decimal_mark, is_text, to_numbers
+from ..read_options import TRIAL_FLAGS, ReadOptions, flag
+from ..sizes import require_cells, require_matrices
 from .json_text import load_json
-from .read_options import TRIAL_FLAGS, ReadOptions, flag
-from .sizes import require_cells, require_matrices
 
 # The last name of each is the one that pandas writes with orient="split".
 _VALUE_KEYS = ("matrix", "counts", "values", "data")

@@ -6,8 +6,8 @@ from typing import Any
 
 from robust_capacity.basics.errors import InputError
 
-from .grid import shown
-from .sizes import require_cells
+from ..grid.blocks import shown
+from ..sizes import require_cells
 
 _FENCE = re.compile(r"^```.*$", re.MULTILINE)
 _START = re.compile(rb'\s*(?:(?:```|//).*\s*)*(?:\{\s*["}]|\[\s*(?:[\[{\]]|null))')

@@ -9,10 +9,10 @@ from typing import Any
 
 from robust_capacity.basics.errors import import_extra
 
-from .cells import is_text
-from .grid import Cell, Grid, Row, choose
-from .read_options import ReadOptions
-from .sizes import MAX_WORKBOOK_CELLS, require_cells
+from ..grid.blocks import Cell, Grid, Row, choose
+from ..grid.cells import is_text
+from ..read_options import ReadOptions
+from ..sizes import MAX_WORKBOOK_CELLS, require_cells
 
 
 def read_workbook(data: bytes, options: ReadOptions, notes: list[str]) -> Grid:

@@ -5,7 +5,7 @@ import re
 
 from robust_capacity.basics.errors import InputError
 
-from .read_options import flag
+from ..read_options import flag
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it begins with

@@ -9,15 +9,15 @@ from typing import IO, Any
 
 from robust_capacity.basics.errors import InputError, MissingExtraError
 
-from .binary import read_mat, read_npy, read_npz
-from .delimited import read_delimited
+from ..grid.blocks import Block
+from ..read_options import ReadOptions
+from ..sizes import MAX_FILE_BYTES, MAX_WORKBOOK_BYTES, require_bytes
+from ..syntax.arrays import read_mat, read_npy, read_npz
+from ..syntax.delimited import read_delimited
+from ..syntax.json_tables import read_json
+from ..syntax.json_text import looks_like_json
+from ..syntax.workbook import read_workbook
 from .encoding import to_utf8
-from .grid import Block
-from .json_tables import read_json
-from .json_text import looks_like_json
-from .read_options import ReadOptions
-from .sizes import MAX_FILE_BYTES, MAX_WORKBOOK_BYTES, require_bytes
-from .workbook import read_workbook
 
 Source = str | os.PathLike[str] | IO[Any]
 

@@ -1,0 +1,1 @@
+"""Stage 3: rows of cells, and finding the tables among them. Uses no other stage."""

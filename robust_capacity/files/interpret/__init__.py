@@ -1,0 +1,1 @@
+"""Stage 4: what a grid means, and every doubt about that. Uses grid."""
