@@ -12,6 +12,7 @@ import numpy as np
 from scipy import sparse
 
 from robust_capacity.basics.arrays import Array
+from robust_capacity.basics.errors import InputError
 from robust_capacity.cvx.solvers import CAUTIOUS
 
 from .cones import Cone
@@ -40,13 +41,13 @@ class ConicForm(NamedTuple):
     cones: tuple[Cone, ...]
 
     @staticmethod
-    def compile(variable: Any, constraints: list[Any]) -> tuple[ConicForm, Array]:
-        """The form of some CVXPY constraints, and where in v the variable's entries are."""
+    def compile(variables: list[Any], constraints: list[Any]) -> tuple[ConicForm, Array]:
+        """The form of some CVXPY constraints, and where in v the variables' entries are."""
         import cvxpy as cp
 
         # Numbering the entries in the objective shows where CVXPY puts each.
-        numbers = np.arange(1.0, variable.size + 1).reshape(variable.shape)
-        problem = cp.Problem(cp.Minimize(cp.sum(cp.multiply(numbers, variable))), constraints)
+        entries = cp.hstack([cp.vec(variable, order="C") for variable in variables])
+        problem = cp.Problem(cp.Minimize(np.arange(1.0, entries.size + 1) @ entries), constraints)
         data = problem.get_problem_data("CLARABEL", ignore_dpp=True, solver_opts={})[0]
         dims = data["dims"]
         cones = [Cone("zero", dims.zero), Cone("nonneg", dims.nonneg)]
@@ -55,12 +56,14 @@ class ConicForm(NamedTuple):
         cones += [Cone("exp", 3 * dims.exp)]
         cones += [Cone("power", 3, alpha) for alpha in dims.p3d]
         matrix, offset = sparse.csr_array(data["A"]), data["b"]
+        if not (np.isfinite(matrix.data).all() and np.isfinite(offset).all()):
+            raise InputError("The constraints hold a NaN or an infinity; use finite numbers.")
         start = sum(cone.size for cone in cones)
         form = ConicForm(matrix[:start], offset[:start], tuple(c for c in cones if c.size))
         for exponents in getattr(dims, "pnd", ()):
             rows = slice(start, start := start + len(exponents) + 1)
             form = form._with_power_chain(matrix[rows], offset[rows], np.ravel(exponents))
-        return form, np.argsort(data["c"])[-variable.size :]
+        return form, np.argsort(data["c"])[-entries.size :]
 
     def _with_power_chain(self, rows: Any, offset: Array, exponents: Array) -> ConicForm:
         """With prod_i s_i^exponents_i >= |s_last| as a chain of three-dimensional cones, each
@@ -77,36 +80,9 @@ class ConicForm(NamedTuple):
         form = self.extended(added, np.r_[offset, np.zeros(count)][picks], "power")
         return form._replace(cones=(*self.cones, *cones))
 
-    def rescaled(self, places: Array) -> ConicForm:
-        """The same set with rows, and variables other than `places`, of size about one.
-
-        Tolerances are absolute, so a constraint in tiny units would otherwise count for nothing.
-        Scales spread out from the entries of the channel, which are known to be of size one.
-        """
-        sizes, groups = abs(self.matrix).tocoo(), self._groups()
-        owners = groups[sizes.row]
-        by_group, by_column = np.zeros(groups[-1] + 1), np.zeros(self.matrix.shape[1])
-        offsets = _largest(groups, abs(self.offset), len(by_group))
-        by_column[places] = 1
-        while True:
-            seen = _largest(owners, sizes.data * by_column[sizes.col], len(by_group))
-            if not (new := (by_group == 0) & (seen > 0)).any():
-                break
-            by_group[new] = _inverse_power_of_two(np.maximum(seen, offsets)[new])
-            seen = _largest(sizes.col, sizes.data * by_group[owners], len(by_column))
-            new = (by_column == 0) & (seen > 0)
-            by_column[new] = _inverse_power_of_two(seen[new])
-        by_row, by_column = (
-            np.where(scale > 0, scale, 1) for scale in (by_group[groups], by_column)
-        )
-        matrix = sparse.diags_array(by_row) @ self.matrix @ sparse.diags_array(by_column)
-        return ConicForm(sparse.csr_array(matrix), by_row * self.offset, self.cones)
-
-    def _groups(self) -> Array:
-        """For each row, the number of the smallest cone that holds it."""
-        widths = {"zero": 1, "nonneg": 1, "exp": 3}
-        firsts = [np.arange(c.size) % widths.get(c.kind, c.size) == 0 for c in self.cones]
-        return np.cumsum(np.concatenate(firsts)) - 1
+    def picker(self, places: Array) -> Any:
+        """The rows that pick some entries of v."""
+        return sparse.eye_array(self.matrix.shape[1], format="csr")[places]
 
     def violation(self, point: Array) -> float:
         """At least how far b - A v is from the cones, in the largest entry."""
@@ -161,14 +137,3 @@ class ConicForm(NamedTuple):
             if infeasible or residual + error < 1e-10:
                 return tried[-1][1]
         return min(tried, key=lambda pair: pair[0])[1]
-
-
-def _largest(owners: Array, values: Array, count: int) -> Array:
-    largest = np.zeros(count)
-    np.maximum.at(largest, owners, values)
-    return largest
-
-
-def _inverse_power_of_two(sizes: Array) -> Array:
-    """Scaling by a power of two rounds nothing."""
-    return 2.0 ** -np.clip(np.round(np.log2(sizes)), -200, 200)

@@ -15,6 +15,7 @@ from robust_capacity.basics.frozen import Frozen
 
 from .conic_form import ConicForm
 from .reshaping import conditioned, flattened
+from .scaling import leverage
 
 ACCURACY = 1e-10  # the most by which any point may miss a linear constraint
 _LEAST_ROOM = 1e-11  # a curved cone with less than this is too thin for Clarabel
@@ -25,19 +26,21 @@ class Interior(Frozen):
     """A set, or if it is thin a part of it, with a lifted point `centre` that passes the check.
 
     `places` are where a lifted point holds the channel; only its `live` entries can be positive.
-    `tolerance` is how far a point that passes may miss a linear constraint.
+    `miss` is how far the centre misses a linear constraint, and `tolerance` how far a point may.
     """
 
     def __init__(self, form: ConicForm, places: Array, live: Array, start: Array) -> None:
         self._places, self._live = places, live
         for _ in range(6):
+            weights = leverage(form, places)
             for point in _central_points(conditioned(form), start):
-                point = self._tidied(form, point)
-                miss = _miss(form, point)
+                point = self._tidied(form, weights, point)
+                miss = _miss(form, weights, point)
                 holding = _holding(form, point, max(_LEAST_ROOM, 2 * _margin(miss)))
                 roomy = all(holds.all() for holds in holding)
                 if roomy and miss <= ACCURACY:
                     self.form, self.centre, self.tolerance = form, point, max(2 * miss, 1e-12)
+                    self.miss, self._weights = miss, weights
                     return
             if roomy or not np.isfinite(miss):
                 break
@@ -51,8 +54,8 @@ class Interior(Frozen):
         return matrix / np.maximum(matrix.sum(axis=1, keepdims=True), TINY)
 
     def member(self, point: Array) -> Array:
-        """A channel in the set, from any lifted point: it is mixed with the centre if need be."""
-        point = self._tidied(self.form, point)
+        """A lifted point in the set, from any other: it is mixed with the centre if need be."""
+        point = self._tidied(self.form, self._weights, point)
         if not np.isfinite(point).all():
             point = self.centre
         elif not self._passes(point):
@@ -65,14 +68,14 @@ class Interior(Frozen):
                     point, high = mixed, middle
                 else:
                     low = middle
-        return point[self._places].reshape(self._live.shape)
+        return point
 
     def _passes(self, point: Array) -> bool:
-        miss = _miss(self.form, point)
+        miss = _miss(self.form, self._weights, point)
         holding = _holding(self.form, point, _margin(miss))
         return miss <= self.tolerance and all(holds.all() for holds in holding)
 
-    def _tidied(self, form: ConicForm, point: Array) -> Array:
+    def _tidied(self, form: ConicForm, weights: Array, point: Array) -> Array:
         """Projected onto the linear constraints that it misses, and holding an exact channel."""
         if not abs(point).max() < 1e50:
             return np.full(len(point), np.nan)
@@ -84,11 +87,11 @@ class Interior(Frozen):
             rows = np.flatnonzero(active)
             point = point + lsqr(form.matrix[rows], slack[rows], atol=1e-8, iter_lim=200)[0]
             tried.append(point)
-            if _miss(form, point) <= 4 * EPS:
+            if _miss(form, weights, point) <= 4 * EPS:
                 break
         for each in tried:
             each[self._places] = self.channel(each[self._places]).ravel()
-        return min(tried, key=lambda each: _miss(form, each))
+        return min(tried, key=lambda each: _miss(form, weights, each))
 
 
 def too_thin() -> InputError:
@@ -108,11 +111,13 @@ def _linear_rows(form: ConicForm) -> tuple[Array, Array]:
     return np.concatenate(equal), np.concatenate([cone.signed() for cone in form.cones])
 
 
-def _miss(form: ConicForm, point: Array) -> float:
-    """The most by which a point misses a linear constraint."""
+def _miss(form: ConicForm, weights: Array, point: Array) -> float:
+    """The most by which a point may miss a linear constraint, given the rounding in the test."""
     equal, signed = _linear_rows(form)
     slack = form.offset - form.matrix @ point
-    miss = np.r_[0, abs(slack[equal]), -slack[signed]].max()
+    unseen = EPS / 2 * (abs(form.matrix) @ abs(point))
+    misses = weights * (np.where(equal, abs(slack), -slack) + unseen)
+    miss = np.r_[0, misses[equal | signed]].max()
     return np.inf if np.isnan(miss) else float(miss)
 
 

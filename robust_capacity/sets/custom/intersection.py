@@ -4,9 +4,32 @@ from typing import Any
 
 from robust_capacity.basics.errors import InputError
 
+from ..contract import ConvexSet
 from ..matching import matched
 from ..shared.parametric import as_set
-from .constrained import Custom, EmptySetError
+from .compiled import EmptySetError
+from .constrained import Custom
+from .written import Source, Written
+
+
+class _Both(Source):
+    """The constraints of some sets together, described anew when a parameter of theirs changes."""
+
+    def __init__(self, sets: tuple[ConvexSet, ...]) -> None:
+        self._sets = sets
+        self.assumptions = tuple(line for one in sets for line in one.assumptions())
+
+    def state(self) -> list[bytes]:
+        return [x for one in self._sets if isinstance(one, Custom) for x in one.parameter_state()]
+
+    def written(self) -> Written:
+        import cvxpy as cp
+
+        matrix = cp.Variable(self._sets[0].shape, name="Q")
+        described = [one.describe() for one in self._sets]
+        return Written(
+            matrix, [c for one in described for c in (matrix == one.matrix, *one.constraints)]
+        )
 
 
 def intersect(left: Any, right: Any) -> Custom:
@@ -18,11 +41,7 @@ def intersect(left: Any, right: Any) -> Custom:
             "Scenarios is not convex, so it cannot be intersected. Intersect its members: "
             "Scenarios([member & other for member in scenarios.members])."
         )
-
-    def both(matrix: Any) -> list[Any]:
-        described = [members[0].describe() for members in sets]
-        return [c for one in described for c in (matrix == one.matrix, *one.constraints)]
-
+    both: Any = _Both(sets[0] + sets[1])
     try:
         return Custom(parts[0].shape, both, inputs, outputs)
     except EmptySetError:

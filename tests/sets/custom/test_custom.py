@@ -116,12 +116,12 @@ def test_a_violation_is_zero_inside_a_cone_and_bounds_the_distance_outside(cone)
         assert violation <= 0 if distance < 1e-7 else violation >= distance - 1e-7
 
 
-def test_the_function_is_called_once_and_later_changes_are_ignored():
-    limit, calls = cp.Parameter(value=0.2), []
+def test_the_function_is_called_once_and_later_changes_to_its_arrays_are_ignored():
+    weights, limit, calls = np.ones(2), cp.Parameter(value=1.0), []
     channels = rc.Custom(
-        (2, 2), lambda Q: calls.append(Q) or Q[0, 1] + Q[1, 0] <= limit, "ab", "xy"
+        (2, 2), lambda Q: calls.append(Q) or weights @ (1 - cp.diag(Q)) <= limit, "ab", "xy"
     )
-    limit.value = 1
+    weights[:], limit.value = 0, 0.2
     result = rc.capacity(pickle.loads(pickle.dumps(channels)))
     assert brackets(result, 1 - h(0.1))
     assert (len(calls), result.inputs, result.outputs) == (1, ("a", "b"), ("x", "y"))

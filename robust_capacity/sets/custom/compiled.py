@@ -1,0 +1,109 @@
+"""Constraints on a channel, compiled at one value of their parameters."""
+
+import numpy as np
+from scipy import sparse
+
+from robust_capacity.basics.arrays import Array
+from robust_capacity.basics.errors import InputError
+from robust_capacity.basics.frozen import Frozen
+
+from .conic_form import ConicForm
+from .interior import ACCURACY, Interior, too_thin
+from .reshaping import conditioned, without_empty_logarithms
+from .scaling import normalised
+from .written import Source
+
+
+class EmptySetError(InputError):
+    """No channel meets the constraints."""
+
+
+class Compiled(Frozen):
+    """`form` is the whole set, and a lifted point holds the channel at `places`.
+
+    Members are taken from `interior`, a part of it in which only the `live` entries are positive.
+    """
+
+    def __init__(self, source: Source) -> None:
+        import cvxpy as cp
+
+        self.state = source.state()
+        self._written = written = source.written()
+        self._parameter_values = written.parameter_values()
+        matrix, self.shape = written.variables[0], written.variables[0].shape
+        stochastic = [matrix >= 0, cp.sum(matrix, axis=1) == 1]
+        form, self._located = ConicForm.compile(written.variables, stochastic + written.constraints)
+        self.places = self._located[: matrix.size]
+        form, self._origin, self._units = normalised(form, self.places)
+        form = without_empty_logarithms(form)
+        self.form = conditioned(form)
+        centre, live = _explore(self.form, self.places)
+        if (dead := self.places[~live]).size:
+            form = form.extended(form.picker(dead), np.zeros(dead.size), "zero")
+        self.live = live.reshape(self.shape)
+        self.interior = Interior(form, self.places, self.live, centre)
+        if not self._as_written(self.interior.centre):
+            raise InputError(
+                "CVXPY's conic form of these constraints allows a channel that they themselves "
+                "do not. Write them without atoms that CVXPY approximates."
+            )
+        self.centre = self.interior.centre[self.places].reshape(self.shape)
+
+    def minimize_linear(self, costs: Array) -> tuple[float, Array]:
+        """A bound from the multipliers, charged for what they leave unbalanced; the minimiser."""
+        form, places = self.form, self.places
+        lifted = np.zeros(form.matrix.shape[1])
+        lifted[places] = costs.ravel()
+        solution = form.minimize(lifted)
+        unbalanced = lifted + form.matrix.T @ solution.multipliers
+        bound = unbalanced[places].reshape(costs.shape).min(axis=1).sum()
+        unbalanced[places] = 0
+        bound -= form.offset @ solution.multipliers + abs(unbalanced) @ (1 + abs(solution.point))
+        bound = np.fmax(bound, costs.min(axis=1).sum())
+        return float(bound), self.interior.channel(solution.point[places])
+
+    def member(self, matrix: Array) -> Array:
+        """A channel near `matrix` that is checked to be in the set."""
+        point = self.interior.member(self._nearest(conditioned(self.interior.form), matrix))
+        return point[self.places].reshape(self.shape) if self._as_written(point) else self.centre
+
+    def contains(self, matrix: Array, tol: float) -> bool:
+        # Checked members keep off a curved edge, so they alone would miss channels on it.
+        point = self._nearest(self.form, matrix)
+        distance = abs(point[self.places] - matrix.ravel()).max() + self.form.violation(point)
+        within = tol + ACCURACY
+        return bool(distance <= within or abs(self.member(matrix) - matrix).max() <= within)
+
+    def _as_written(self, point: Array) -> bool:
+        entries = (self._origin + self._units * point)[self._located]
+        return self._written.hold_at(entries, self._parameter_values)
+
+    def _nearest(self, form: ConicForm, matrix: Array) -> Array:
+        """Clarabel's lifted point nearest in the largest entry's difference.
+
+        An empty row is one that the method had no use for, and must not set the distance.
+        """
+        given = np.repeat(matrix.any(axis=1), self.shape[1])
+        picked, entries = form.picker(self.places[given]), matrix.ravel()[given]
+        ones = np.ones((len(entries), 1))
+        rows = sparse.vstack([sparse.hstack([sign * picked, -ones]) for sign in (1, -1)])
+        form = form.extended(rows, np.r_[entries, -entries], "nonneg")
+        return form.minimize(np.r_[np.zeros(picked.shape[1]), 1]).point[:-1]
+
+
+def _explore(form: ConicForm, places: Array) -> tuple[Array, Array]:
+    """A lifted point of the set as Clarabel finds it, and which entries can be positive."""
+    solution = form.minimize(np.zeros(form.matrix.shape[1]))
+    if solution.infeasible:
+        raise EmptySetError("The set is empty: no channel meets all its constraints. Loosen them.")
+    if not solution.residual <= 100 * ACCURACY:
+        raise too_thin()
+    live = solution.point[places] > 1e-6
+    while not live.all():
+        costs = np.zeros(form.matrix.shape[1])
+        costs[places[~live]] = -1
+        point = form.minimize(costs).point[places]
+        if not point[~live].max() > ACCURACY / 10:
+            break
+        live = live | (point > max(ACCURACY / 10, point[~live].max() / 1e3))
+    return solution.point, live

@@ -1,0 +1,125 @@
+"""Moving and scaling a conic form, so that absolute tolerances mean the same in every row.
+
+Scales spread out from the variables at `places`, which are known to be of size one.
+"""
+
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from robust_capacity.basics.arrays import Array
+
+from .conic_form import ConicForm
+
+_FAR = 1e3  # an origin that misses a constraint by more than this is moved
+
+
+class Scaled(NamedTuple):
+    """A point v of `form` stands for `origin + units * v` in the form that was given."""
+
+    form: ConicForm
+    origin: Array
+    units: Array
+
+
+def normalised(form: ConicForm, places: Array) -> Scaled:
+    """The same set with rows, and variables other than `places`, of size about one.
+
+    A constraint in tiny units would otherwise count for nothing, as would the last digits of a
+    variable near 1e12, which may be all that matters of it.
+    """
+    origin = np.zeros(form.matrix.shape[1])
+    for _ in range(6):
+        if not (move := _towards_the_set(form, places)).any():
+            break
+        form, origin = _moved(form, move), origin + move
+    by_row, by_column = _scales(form, places, abs(form.offset))
+    return Scaled(_scaled(form, by_row, by_column), origin, by_column)
+
+
+def leverage(form: ConicForm, places: Array) -> Array:
+    """For each row, about how far the variables at `places` move for a miss of one.
+
+    It is large in a linear row that was scaled down for the sake of a large constant.
+    """
+    linear = np.concatenate([np.full(c.size, c.kind in ("zero", "nonneg")) for c in form.cones])
+    by_row = _scales(form, places, abs(form.offset) * ~linear)[0]
+    return np.where(linear, np.maximum(by_row, 1), 1)
+
+
+def _towards_the_set(form: ConicForm, places: Array) -> Array:
+    """The leading digits of the other variables, if they have to be far from zero."""
+    by_row, by_column = _scales(form, places, np.zeros(len(form.offset)))
+    form, count = _scaled(form, by_row, by_column), len(by_column)
+    move, others = np.zeros(count), np.setdiff1d(np.arange(count), places)
+    distance = form.violation(move)
+    if not (others.size and _FAR < distance < np.inf):
+        return move
+    # Cones have no scale, so the set can be shrunk until it passes near the origin.
+    form, groups = form._replace(offset=form.offset / distance), _groups(form)
+    loose = np.maximum(_largest(groups, abs(form.offset), groups[-1] + 1), 1)
+    form = _scaled(form, 1 / loose[groups], np.ones(count))
+    picked, sizes = form.picker(others), sparse.eye_array(len(others))
+    rows = sparse.vstack([sparse.hstack([sign * picked, -sizes]) for sign in (1, -1)])
+    form = form.extended(rows, np.zeros(2 * len(others)), "nonneg")
+    least = form.minimize(np.r_[move, np.ones(len(others))])
+    if least.residual < 1e-6:
+        move[others] = np.where(abs(least.point[others]) > 1e-6, least.point[others], 0)
+    return move * distance * by_column
+
+
+def _moved(form: ConicForm, move: Array) -> ConicForm:
+    """With its origin at `move`. The new constants are what is left after a cancellation, so
+    they are summed exactly."""
+    terms, offset = form.matrix.tocoo(), form.offset.copy()
+    used = move[terms.col] != 0
+    exact = {row: Fraction(offset[row]) for row in terms.row[used]}
+    for row, factor, step in zip(
+        terms.row[used], terms.data[used], move[terms.col[used]], strict=True
+    ):
+        exact[row] -= Fraction(factor) * Fraction(step)
+    offset[list(exact)] = list(map(float, exact.values()))
+    return form._replace(offset=offset)
+
+
+def _scales(form: ConicForm, places: Array, constants: Array) -> tuple[Array, Array]:
+    """Factors for the rows and the columns that bring no coefficient or constant far above one."""
+    sizes, groups = abs(form.matrix).tocoo(), _groups(form)
+    owners = groups[sizes.row]
+    by_group, by_column = np.zeros(groups[-1] + 1), np.zeros(form.matrix.shape[1])
+    offsets = _largest(groups, constants, len(by_group))
+    by_column[places] = 1
+    while True:
+        seen = _largest(owners, sizes.data * by_column[sizes.col], len(by_group))
+        if not (new := (by_group == 0) & (seen > 0)).any():
+            break
+        by_group[new] = _inverse_power_of_two(np.maximum(seen, offsets)[new])
+        seen = _largest(sizes.col, sizes.data * by_group[owners], len(by_column))
+        new = (by_column == 0) & (seen > 0)
+        by_column[new] = _inverse_power_of_two(seen[new])
+    return np.where(by_group > 0, by_group, 1)[groups], np.where(by_column > 0, by_column, 1)
+
+
+def _scaled(form: ConicForm, by_row: Array, by_column: Array) -> ConicForm:
+    matrix = sparse.diags_array(by_row) @ form.matrix @ sparse.diags_array(by_column)
+    return ConicForm(sparse.csr_array(matrix), by_row * form.offset, form.cones)
+
+
+def _groups(form: ConicForm) -> Array:
+    """For each row, the number of the smallest cone that holds it."""
+    widths = {"zero": 1, "nonneg": 1, "exp": 3}
+    firsts = [np.arange(c.size) % widths.get(c.kind, c.size) == 0 for c in form.cones]
+    return np.cumsum(np.concatenate(firsts)) - 1
+
+
+def _largest(owners: Array, values: Array, count: int) -> Array:
+    largest = np.zeros(count)
+    np.maximum.at(largest, owners, values)
+    return largest
+
+
+def _inverse_power_of_two(sizes: Array) -> Array:
+    """Scaling by a power of two rounds nothing."""
+    return 2.0 ** -np.clip(np.round(np.log2(sizes)), -200, 200)
