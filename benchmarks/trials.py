@@ -14,6 +14,7 @@ from .custom_problems import as_custom, as_intersection
 from .exact.budgets import excess_costs
 from .exact_bounds import audit, input_faults, traced
 from .hard_problems import hard_problem
+from .structured_problems import structured_problem
 
 
 class Setting(NamedTuple):
@@ -32,6 +33,8 @@ SETTINGS = {
 }
 REWRITINGS = {"Custom": as_custom, "intersection": as_intersection}
 LARGEST_REWRITTEN = 5
+WAYS_GIVEN = ("dense", "sparse", "labelled")
+LARGEST_CONIC = 2000  # entries of a structured problem
 
 
 @dataclass
@@ -81,6 +84,24 @@ def rewritten_trials(seed: int, patience: float = 1.0) -> list[Trial]:
     return trials
 
 
+def structured_trials(seed: int, patience: float = 1.0) -> list[Trial]:
+    """`structured_problem(seed)` given in each way. All the intervals must overlap."""
+    try:
+        problem = structured_problem(seed)
+    except Exception as error:
+        return [Trial(seed, "sparse", exception=repr(error))]
+    plain, trials = problem.models["dense"], []
+    others = ["mirror-prox", *["blahut-arimoto"] * (problem.set_kind == "known")]
+    others += ["primal", "dual"] * (math.prod(plain.channels.shape) <= LARGEST_CONIC)
+    for way in WAYS_GIVEN:
+        # Newton's method is named, because "auto" would go on after its breakdown.
+        for method in ["newton", *others * (way == "sparse")]:
+            model = problem.models[way]
+            trials.append(_trial(Trial(seed, way), model, method, False, patience, plain.cost))
+    note_disagreements(trials)
+    return trials
+
+
 def note_disagreements(trials: list[Trial]) -> None:
     """Intervals that do not overlap cannot both be right, so both are blamed."""
     for high, low in permutations(trials, 2):
@@ -89,9 +110,10 @@ def note_disagreements(trials: list[Trial]) -> None:
             low.faults.append(f"{apart:.2g} below the interval of {high.name}")
 
 
-def result_faults(model: rc.Model, result: rc.Result) -> list[str]:
-    """The checks that are cheap enough for every result."""
-    faults = input_faults(result, excess_costs(model.cost, model.channels.shape[0]))
+def result_faults(model: rc.Model, result: rc.Result, cost: rc.Cost | None = None) -> list[str]:
+    """The checks that are cheap enough for every result. `cost` is the model's, without labels."""
+    faults = input_faults(result, excess_costs(cost or model.cost, model.channels.shape[0]))
+    faults += [f"{a.method} {a.status}" for a in result.attempts if a.status and not a.solver]
     if not 0 <= result.lower <= result.upper:
         faults.append(f"the bounds are {result.lower!r} and {result.upper!r}")
     if result.worst_channel not in model.channels.members[result.scenario or 0]:
@@ -99,7 +121,14 @@ def result_faults(model: rc.Model, result: rc.Result) -> list[str]:
     return faults
 
 
-def _trial(trial: Trial, model: rc.Model, method: str, recompute: bool, patience: float) -> Trial:
+def _trial(
+    trial: Trial,
+    model: rc.Model,
+    method: str,
+    recompute: bool,
+    patience: float,
+    cost: rc.Cost | None = None,
+) -> Trial:
     (tol, seconds), began = SETTINGS[method], time.perf_counter()
     try:
         with warnings.catch_warnings():
@@ -109,7 +138,7 @@ def _trial(trial: Trial, model: rc.Model, method: str, recompute: bool, patience
             )
         result, trial.seconds = trace.result, time.perf_counter() - began
         trial.bounds, trial.converged = (result.lower, result.upper), result.converged
-        trial.faults += result_faults(model, result)
+        trial.faults += result_faults(model, result, cost)
         if recompute:
             exact = audit(model, trace)
             trial.faults += exact.faults

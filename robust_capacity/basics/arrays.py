@@ -103,6 +103,11 @@ def dense(matrix: Matrix, copies: int = 6) -> Array:
     return matrix.toarray()
 
 
+def sums_by(groups: Array, values: Array, count: int) -> Array:
+    """The sum of the values in each of `count` groups. `bincount` alone gives integers for none."""
+    return np.bincount(groups, values, count).astype(float, copy=False)
+
+
 def describe_number(value: float) -> str:
     """A number for a message, with NaN spelled as people search for it."""
     return "NaN" if np.isnan(value) else "infinite" if np.isinf(value) else f"{value:.9g}"

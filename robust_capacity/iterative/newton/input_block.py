@@ -75,7 +75,10 @@ class InputBlock:
     def _low_rank(self) -> Solver:
         """Woodbury's identity. It cancels where the diagonal is small, so it only preconditions."""
         parts = [np.sqrt(weight) * _unless_sparse(root) for weight, root in self.roots]
-        root = sparse.hstack(parts, "csr") if self.sparse else np.hstack(list(map(dense, parts)))
+        if all(map(sparse.issparse, parts)):
+            root = sparse.hstack(parts, "csr")
+        else:
+            root = np.hstack(list(map(dense, parts)))
         inverse = 1 / (self.diagonal + 1e-14 * len(self.own) * self.own)[:, None]
         scaled = sparse.diags_array(inverse[:, 0]) @ root
         inner = dense(root.T @ scaled) + np.eye(root.shape[1])

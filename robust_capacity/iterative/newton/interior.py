@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from robust_capacity.basics.arrays import Array
+from robust_capacity.basics.arrays import Array, sums_by
 
 from .conditions import Conditions, Evaluation
 
@@ -59,7 +59,7 @@ class InteriorPoint:
 
     def _spread(self, values: Array) -> Array:
         """From one value a bound to one an unknown."""
-        return np.bincount(self.index, values, len(self.conditions.lower))
+        return sums_by(self.index, values, len(self.conditions.lower))
 
     def step(self) -> None:
         conditions, evaluation, z = self.conditions, self.evaluation, self.multipliers

@@ -5,9 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from typing import Any, NamedTuple
 
-import numpy as np
-
-from robust_capacity.basics.arrays import Array, Matrix
+from robust_capacity.basics.arrays import Array, Matrix, sums_by
 from robust_capacity.basics.frozen import Frozen
 
 from ..regions import Region
@@ -28,12 +26,12 @@ class Scan(NamedTuple):
 
     def gradient(self, p: Array, size: int) -> Array:
         """The gradient of I(p, Q(x)) in x."""
-        return np.bincount(self.owners, p[self.rows] * self.slopes, size)
+        return sums_by(self.owners, p[self.rows] * self.slopes, size)
 
     def jacobian(self, size: int) -> Array:
         """The slopes as an N x S table."""
         count = len(self.divergences)
-        flat = np.bincount(self.rows * size + self.owners, self.slopes, count * size)
+        flat = sums_by(self.rows * size + self.owners, self.slopes, count * size)
         return flat.reshape(count, size)
 
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from robust_capacity.basics.arrays import Array
+from robust_capacity.basics.arrays import Array, sums_by
 from robust_capacity.kernels.blocks import map_blocks, sum_blocks
 from robust_capacity.kernels.entropies import FLOOR, row_dots
 
@@ -61,7 +61,7 @@ class LayeredStorage(Storage):
             weighted = layers * (p[rows, None] / self._block(x, rows, FLOOR))[:, None]
             pairs = owners[:, :, None] * self.size + owners[:, None, :]
             products = weighted @ layers.transpose(0, 2, 1)
-            return np.bincount(pairs.ravel(), products.ravel(), self.size**2)
+            return sums_by(pairs.ravel(), products.ravel(), self.size**2)
 
         weights = np.zeros((self.size, self.owners.size))
         weights[self.owners.ravel(), np.arange(self.owners.size)] = p[self._rows]

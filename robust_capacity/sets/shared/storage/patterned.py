@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from robust_capacity.basics.arrays import Array
+from robust_capacity.basics.arrays import Array, sums_by
 from robust_capacity.kernels.entropies import FLOOR
 
 from ..regions import Region
@@ -34,7 +34,7 @@ class PatternedStorage(Storage):
 
     def scan(self, x: Array, p: Array) -> Scan:
         values, columns = self._values(x, FLOOR), self.base.indices
-        output = np.bincount(columns, p[self._entry_rows] * values, self.shape[1]) + FLOOR
+        output = sums_by(columns, p[self._entry_rows] * values, self.shape[1]) + FLOOR
         logs = np.log(values / output[columns])
         divergences = np.add.reduceat(values * logs, self.base.indptr[:-1])
         slopes = self.moves.data * logs[self._move_entries]
@@ -43,7 +43,7 @@ class PatternedStorage(Storage):
     def second_order(self, x: Array, p: Array) -> tuple[Array, Array]:
         columns = self.base.indices[self._move_entries]
         places = self.moves.indices.astype(int) * self.shape[1] + columns
-        moved = np.bincount(places, p[self._move_rows] * self.moves.data, self.size * self.shape[1])
+        moved = sums_by(places, p[self._move_rows] * self.moves.data, self.size * self.shape[1])
         weights = sparse.diags_array(p[self._entry_rows] / self._values(x, FLOOR))
         return moved.reshape(self.size, -1), (self.moves.T @ (weights @ self.moves)).toarray()
 
