@@ -53,6 +53,17 @@ def test_rare_events_get_the_poisson_interval(count, trials):
     assert_allclose([1 - channels.upper[0, 1], 1 - channels.lower[0, 1]], expected, rtol=1e-5)
 
 
+@pytest.mark.parametrize("outputs", [3, 4, 7])
+def test_the_ends_of_a_row_share_its_risk(outputs):
+    counts = np.tile(np.arange(10, 10 + outputs), (2, 1))
+    channels, trials = confidence_set(rc.Table(counts), 0.9), counts[0].sum()
+    tails = (
+        stats.binom.cdf(counts, trials, channels.upper),
+        stats.binom.sf(counts - 1, trials, channels.lower),
+    )
+    assert_allclose(tails, (1 - math.sqrt(0.9)) / (2 * outputs), rtol=1e-5)
+
+
 def test_exact_coverage_at_a_small_sample_size():
     sizes, confidence = (5, 7), 0.6
     found = {
@@ -142,6 +153,13 @@ def test_an_input_never_observed_raises_only_the_upper_end():
     assert "input 3" in found.notes[0]
     hidden = rc.estimate([[1000, 0], [0, 0]])
     assert (hidden.lower, hidden.upper) == (0, 1)
+
+
+@pytest.mark.parametrize("unseen", [2, 3])
+def test_each_input_never_observed_may_be_a_perfect_new_symbol(unseen):
+    counts = np.zeros((2 + unseen, 2 + unseen))
+    counts[:2, :2] = 10**6 * np.eye(2)
+    assert rc.estimate(counts).upper == pytest.approx(math.log2(2 + unseen), abs=1e-9)
 
 
 @pytest.mark.parametrize("counts", [[[5]], [[5, 3, 1]], [[5], [7]]])

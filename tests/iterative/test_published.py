@@ -4,9 +4,13 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
+from scipy.optimize import brentq
+from scipy.special import rel_entr
 
 import robust_capacity as rc
 from robust_capacity.iterative.mirror_prox import published
+from robust_capacity.solving.options import Options
+from robust_capacity.solving.run import Run
 from tests.oracles import brackets, h, information, random_channel
 
 pytestmark = pytest.mark.filterwarnings("ignore::robust_capacity.ConvergenceWarning")
@@ -44,6 +48,26 @@ def test_the_safe_step_needs_at_most_two_inner_steps(channels, cost, inner_loops
     assert len(inner_loops) == 150
     assert all(step == setup.safe_step for setup, step, _ in inner_loops)
     assert max(found[2] for *_, found in inner_loops) <= 2
+
+
+def test_every_inner_step_starts_from_the_centre():
+    """Iteration (16) on a known channel, with the proximal step solved by SciPy."""
+    shift, step, start = 0.1, 2.0, np.array([0.8, 0.15, 0.05])
+    run = Run(rc.Model(FIRST)._certificate(), "nats", Options())
+    setup = published.Setup(run, shift)
+    z = published.Point(np.zeros(0), np.zeros(0), start)
+    _, following, count = published._inner_loop(setup, z, setup.field(z), step * setup.weights[1])
+    assert count >= 2
+
+    def from_the_centre(p):
+        grown = (start + shift / 3) * np.exp(step * rel_entr(FIRST, p @ FIRST).sum(axis=1))
+        level = brentq(lambda t: np.maximum(t * grown - shift / 3, 0).sum() - 1, 0, 10, xtol=1e-15)
+        return np.maximum(level * grown - shift / 3, 0)
+
+    expected = start
+    for _ in range(count):
+        expected = from_the_centre(expected)
+    np.testing.assert_allclose(following.p, expected, atol=1e-12)
 
 
 def test_a_long_step_needs_more(inner_loops):
