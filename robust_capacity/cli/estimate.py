@@ -5,18 +5,22 @@ from dataclasses import replace
 
 from robust_capacity.estimation.estimate import estimate
 from robust_capacity.files.read_options import without_keywords
-from robust_capacity.files.reader import read_table
+from robust_capacity.files.reader import read_one
 
 from .file_flags import read_options
-from .output import Exit, check_plot, print_json, solver_remarks_aside, write_plot
+from .output import Exit, check_plot, print_json, say, solver_remarks_aside, write_plot
+from .understood import understood
 
 
 def run_estimate(args: Namespace) -> int:
     """Print a confidence interval for the capacity behind a file of counts or trials."""
     check_plot(args)
+    reading = read_one(args.file, read_options(args))
+    for remark in reading.remarks:
+        say("note", f"{reading.name}: {remark}")
     with solver_remarks_aside():
         found = estimate(
-            read_table(args.file, **read_options(args)),
+            reading.table,
             args.confidence,
             unit=args.unit,
             tol=args.tol,
@@ -25,8 +29,8 @@ def run_estimate(args: Namespace) -> int:
         )
     found = replace(found, notes=tuple(map(without_keywords, found.notes)))
     if args.json:
-        print_json(found.to_dict())
+        print_json(found.to_dict() | {"understood": understood([reading])})
     else:
-        print(found)
+        print(understood([reading]), found, sep="\n\n")
     write_plot(args, found)
     return Exit.OK if found.converged else Exit.NOT_CONVERGED

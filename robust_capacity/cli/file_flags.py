@@ -2,20 +2,29 @@
 
 from argparse import ArgumentParser, BooleanOptionalAction, Namespace
 from dataclasses import fields
-from typing import Any
 
 from robust_capacity.files.read_options import TOTALS, ReadOptions
 
 from . import values
 
-FORMATS = "CSV, TSV, spaced text, JSON, .xlsx, .npy, .npz or .mat; - is standard input"
+FORMATS = (
+    "CSV or other text, a pasted printout, LaTeX, JSON, .xlsx, .npy, .npz, .mat, .mtx or Parquet, "
+    "compressed or not; - is standard input"
+)
 
 
 def add_file_flags(parser: ArgumentParser) -> None:
     """Add the flags for one trial a line, and those that settle a file's layout."""
     add = parser.add_argument_group("one trial a line").add_argument
-    add("--input", metavar="COLUMN", help="the column of inputs: its name, or its number from 1")
-    add("--output", metavar="COLUMN", help="the column of outputs")
+    for side in ("input", "output"):
+        add(
+            f"--{side}",
+            action="append",
+            metavar="COLUMN",
+            help=f"the column of {side}s: its name, or its number from 1; repeat to join several",
+        )
+    add("--count", metavar="COLUMN", help="the column that says how many trials a line stands for")
+    add("--no-count", dest="count", action="store_const", const=False, help="count each line once")
     add(
         "--bins",
         type=values.bins,
@@ -40,9 +49,10 @@ def add_file_flags(parser: ArgumentParser) -> None:
     add("--delimiter", type=values.delimiter, metavar="C", help="a character, 'tab' or 'space'")
     add("--decimal", metavar="C", help="the decimal mark, '.' or ','")
     add("--encoding", metavar="NAME", help="the text encoding, such as cp1251")
-    add("--name", "--sheet", help="the sheet, variable or key that holds the table")
+    add("--name", "--sheet", help="the sheet, variable, key or title of the table")
+    add("--split", action=BooleanOptionalAction, help="blank lines and titles part matrices")
 
 
-def read_options(args: Namespace) -> dict[str, Any]:
-    """The flags as keyword arguments of `read_table`."""
-    return {field.name: getattr(args, field.name) for field in fields(ReadOptions)}
+def read_options(args: Namespace) -> ReadOptions:
+    """What the flags say about the files."""
+    return ReadOptions(**{field.name: getattr(args, field.name) for field in fields(ReadOptions)})

@@ -5,9 +5,9 @@ from argparse import ArgumentParser, Namespace
 from typing import Any, NamedTuple
 
 from robust_capacity.basics.errors import InputError
-from robust_capacity.files.read_options import ReadOptions
-from robust_capacity.files.reader import read_named
-from robust_capacity.files.table import Table, is_whole
+from robust_capacity.files.interpret.reading import Reading
+from robust_capacity.files.reader import read_all
+from robust_capacity.files.table import Table
 from robust_capacity.files.unpack.sources import source_name
 from robust_capacity.model import Model
 from robust_capacity.problem.channel import Channel, aligned
@@ -23,6 +23,7 @@ from . import values
 from .costs import add_cost_flags, read_cost
 from .file_flags import FORMATS, read_options
 from .output import say
+from .understood import holds_counts, understood
 
 _ROW_SETS = {
     "tv": (TVBall, "each row is within total variation R"),
@@ -43,6 +44,7 @@ class Problem(NamedTuple):
     channels: list[Channel]
     sources: list[str]
     notes: list[str]
+    understood: str
 
     @property
     def nominal(self) -> Channel | None:
@@ -75,17 +77,16 @@ def load_problem(args: Namespace) -> Problem:
     """Read the files and build the model, telling the user what was assumed."""
     _check_flags(args)
     channels: list[Channel] = []
-    sources: list[str] = []
+    readings: list[Reading] = []
     notes: list[str] = []
-    counted = False
     for path in args.files:
-        for name, table in read_named(path, ReadOptions(**read_options(args))):
-            channel, remarks = _channel(table, name)
+        for reading in read_all(path, read_options(args)):
+            channel, remarks = _channel(reading.table, reading.name)
             channels.append(channel)
-            sources.append(name)
-            notes += [f"{source_name(path)}: {note}" for note in table.notes] + remarks
-            counted |= is_whole(table.values) and table.values.sum(axis=1).max() > 1
-    notes = list(dict.fromkeys(notes)) + [_COUNTS] * bool(counted)
+            readings.append(reading)
+            notes += [f"{source_name(path)}: {note}" for note in reading.table.notes] + remarks
+    sources = [reading.name for reading in readings]
+    notes = list(dict.fromkeys(notes)) + [_COUNTS] * any(holds_counts(x.table) for x in readings)
     for note in notes:
         say("note", note)
     channels = _matched(channels, sources)
@@ -94,9 +95,8 @@ def load_problem(args: Namespace) -> Problem:
     else:
         members = [_around(channel, args) for channel in channels]
         uncertain = members[0] if len(members) == 1 else Scenarios(members)
-    return Problem(
-        Model(uncertain, read_cost(args, channels[0]), args.unit), channels, sources, notes
-    )
+    model = Model(uncertain, read_cost(args, channels[0]), args.unit)
+    return Problem(model, channels, sources, notes, understood(readings))
 
 
 def _check_flags(args: Namespace) -> None:

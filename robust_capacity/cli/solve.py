@@ -28,7 +28,8 @@ def run_solve(args: Namespace) -> int:
     if args.json:
         print_json(result.to_dict() | _provenance(problem))
     else:
-        print(result, *(table.text() for table in _details(result, problem)), sep="\n\n")
+        details = [table.text() for table in _details(result, problem)]
+        print(problem.understood, result, *details, sep="\n\n")
     write_plot(args, result, problem.nominal)
     return code
 
@@ -46,7 +47,7 @@ def run_check(args: Namespace) -> int:
     if args.json:
         print_json(report.to_dict() | _provenance(problem))
     else:
-        print(report)
+        print(problem.understood, report, sep="\n\n")
     if report.results:
         write_plot(args, report, problem.nominal)
     return verdict(report)
@@ -62,7 +63,7 @@ def _solve_options(args: Namespace) -> dict[str, Any]:
 
 
 def _provenance(problem: Problem) -> dict[str, Any]:
-    return {"sources": problem.sources, "notes": problem.notes}
+    return {"sources": problem.sources, "notes": problem.notes, "understood": problem.understood}
 
 
 def _details(result: Result, problem: Problem) -> list[TextTable]:

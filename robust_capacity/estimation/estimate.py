@@ -11,7 +11,7 @@ import numpy as np
 from robust_capacity.basics.arrays import Array, number
 from robust_capacity.basics.errors import ConvergenceWarning, InputError
 from robust_capacity.basics.labels import Labels, place
-from robust_capacity.files.interpret.totals import is_total
+from robust_capacity.files.grid.vocabulary import is_total
 from robust_capacity.files.sizes import require_cells
 from robust_capacity.files.table import Table, describe_entry, fractional
 from robust_capacity.model import Model

@@ -2,16 +2,16 @@
 
 import re
 from collections.abc import Hashable, Iterable, Sequence
-from itertools import pairwise
-from numbers import Integral, Real
+from numbers import Real
 from typing import Any
 
 import numpy as np
 
-from robust_capacity.basics.arrays import Array, finite
+from robust_capacity.basics.arrays import Array
 from robust_capacity.basics.errors import InputError, TooLargeError
 from robust_capacity.basics.labels import checked_labels
 
+from .bins import binned
 from .sizes import MAX_LABELS, require_cells
 from .table import Table
 
@@ -53,20 +53,33 @@ def count_pairs(
             f"There are {len(sent):,} inputs and {len(received):,} outputs; "
             "give one of each for every trial, and at least one trial."
         )
-    rows, row_labels = _encode(sent, _declared(inputs, input_labels), "input")
+    if bins is None:
+        output_labels = _declared(outputs, output_labels)
+    return tally(sent, [received], bins, _declared(inputs, input_labels), output_labels)
+
+
+def tally(
+    sent: Array,
+    received: list[Array],
+    bins: int | Sequence[float] | None,
+    input_labels: Iterable[Hashable] | None,
+    output_labels: Iterable[Hashable] | None,
+    weights: Array | None = None,
+) -> Table:
+    """The table of pairs, each counted `weights` times. Outputs to bin may have several parts."""
+    rows, row_labels = _encode(sent, input_labels, "input")
     notes: list[str] = []
     if bins is None:
-        declared = _declared(outputs, output_labels)
-        columns, column_labels = _encode(received, declared, "output")
-        if declared is None:
+        columns, column_labels = _encode(received[0], output_labels, "output")
+        if output_labels is None:
             notes.append(_OUTPUTS_SEEN)
     elif output_labels is not None:
         raise InputError("Bins name their own outputs; give bins or output labels, not both.")
     else:
-        columns, column_labels = _bin(finite(received, "The output to bin"), bins, notes)
+        columns, column_labels = binned(received, bins, weights, notes)
     shape = len(row_labels), len(column_labels)
     require_shape(*shape)
-    counts = np.bincount(rows * shape[1] + columns, minlength=shape[0] * shape[1]).reshape(shape)
+    counts = np.bincount(rows * shape[1] + columns, weights, shape[0] * shape[1]).reshape(shape)
     if bins is None and (counts.sum(axis=0) == 1).sum() > max(20, len(sent) / 2):
         notes.append("Most outputs occur once. If the output is continuous, count it in bins.")
     return Table(counts, row_labels, column_labels, notes)
@@ -151,40 +164,3 @@ def _natural_order(label: Any) -> tuple[int, Any, str]:
     if re.fullmatch(r"[-+]?\d+(\.\d+)?", text):
         return 0, float(text), text
     return 1, re.sub(r"\d+", lambda digits: digits[0].zfill(20), text), text
-
-
-def _bin(values: Array, bins: Any, notes: list[str]) -> tuple[Array, list[Hashable]]:
-    """Each value's bin, and the names of the bins."""
-    notes.append(
-        "The output was binned: the lower end also holds for the unbinned output, "
-        "but the upper end holds only for these bins."
-    )
-    if isinstance(bins, Integral):
-        if not 2 <= int(bins) <= MAX_LABELS:
-            raise InputError(f"The number of bins is {bins}; give 2 to {MAX_LABELS:,}.")
-        cuts = _equal_count_cuts(values, int(bins))
-        notes.append(
-            f"The {len(cuts) + 1} bins were cut at quantiles of these samples, so the confidence "
-            "level is approximate. Cuts fixed in advance make it exact."
-        )
-    else:
-        cuts = finite(bins, "A cut between bins")
-        if cuts.ndim != 1 or not 0 < len(cuts) < MAX_LABELS or (cuts[1:] <= cuts[:-1]).any():
-            raise InputError(
-                f"bins must be an integer, or a list of 1 to {MAX_LABELS - 1:,} increasing cuts."
-            )
-    names = [repr(cut).removesuffix(".0") for cut in cuts.tolist()]
-    inner = [f"[{low}, {high})" for low, high in pairwise(names)]
-    labels: list[Hashable] = [f"< {names[0]}", *inner, f">= {names[-1]}"] if names else ["all"]
-    return np.searchsorted(cuts, values, side="right"), labels
-
-
-def _equal_count_cuts(values: Array, bins: int) -> Array:
-    """Cuts at sample values, as near to the quantiles as ties allow. No bin is empty."""
-    distinct, counts = np.unique(values, return_counts=True)
-    if len(distinct) <= bins:
-        return distinct[1:]
-    below = np.cumsum(counts)[:-1]
-    wanted = len(values) * np.arange(1, bins) / bins
-    nearest = np.searchsorted((below[1:] + below[:-1]) / 2, wanted)
-    return distinct[1:][np.unique(nearest)]

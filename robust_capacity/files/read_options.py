@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from robust_capacity.basics.errors import InputError
 
 TOTALS = ("row", "column", "both", "none")
+Columns = str | int | Sequence[str | int]
 
 
 @dataclass(frozen=True)
@@ -22,14 +23,16 @@ class ReadOptions:
     decimal: str | None = None
     encoding: str | None = None
     name: str | None = None
-    input: str | int | None = None
-    output: str | int | None = None
+    split: bool | None = None
+    input: Columns | None = None
+    output: Columns | None = None
+    count: str | int | None = None
     bins: int | Sequence[float] | None = None
     input_labels: Iterable[Hashable] | None = None
     output_labels: Iterable[Hashable] | None = None
 
     def __post_init__(self) -> None:
-        for name in ("header", "row_labels", "transpose"):
+        for name in ("header", "row_labels", "transpose", "split"):
             value = getattr(self, name)
             if value is not None and not isinstance(value, bool):
                 raise InputError(f"{name} is {value!r}; it must be True, False or None.")
@@ -42,8 +45,11 @@ class ReadOptions:
         if self.delimiter is not None and (len(self.delimiter) != 1 or self.delimiter in '"\r\n'):
             raise InputError(f"The delimiter is {self.delimiter!r}; give one character, as ';'.")
         for_trials = (self.input, self.output, self.bins, self.input_labels, self.output_labels)
-        if any(value is not None for value in for_trials) and None in (self.input, self.output):
+        wanted = any(value is not None for value in for_trials) or self.count
+        if wanted and not (column_names(self.input) and column_names(self.output)):
             raise InputError(f"To read one trial a line, name both columns with {TRIAL_FLAGS}.")
+        if self.count is True:
+            raise InputError("count is True; give a column's name or number, False or None.")
         if self.trials and self.transpose:
             raise InputError("Trials cannot be transposed; swap the input and output columns.")
 
@@ -51,6 +57,13 @@ class ReadOptions:
     def trials(self) -> bool:
         """Whether the file has one trial a line, instead of a matrix."""
         return self.input is not None
+
+
+def column_names(columns: Columns | None) -> list[str]:
+    """One column or several, each as its name or its number."""
+    if isinstance(columns, Iterable) and not isinstance(columns, str):
+        return [str(column) for column in columns]
+    return [] if columns is None else [str(columns)]
 
 
 def without_keywords(message: str) -> str:

@@ -7,10 +7,12 @@ from robust_capacity.basics.errors import InputError, TooLargeError
 
 from .grid.blocks import as_grid
 from .interpret.matrices import read_matrix
+from .interpret.reading import Reading
 from .interpret.trials import read_trials
-from .read_options import ReadOptions
+from .read_options import Columns, ReadOptions, flag
+from .syntax.recognise import read_blocks
 from .table import Table
-from .unpack.sources import Source, read_blocks, source_name
+from .unpack.sources import Source, source_name, unpack
 
 
 def read_table(
@@ -25,15 +27,18 @@ def read_table(
     decimal: str | None = None,
     encoding: str | None = None,
     name: str | None = None,
-    input: str | int | None = None,
-    output: str | int | None = None,
+    split: bool | None = None,
+    input: Columns | None = None,
+    output: Columns | None = None,
+    count: str | int | None = None,
     bins: int | Sequence[float] | None = None,
     input_labels: Iterable[Hashable] | None = None,
     output_labels: Iterable[Hashable] | None = None,
 ) -> Table:
     """Read counts, probabilities or single trials from a file.
 
-    The file may be delimited text, JSON, .xlsx, .npy, .npz or .mat. Its format, encoding and
+    The file may be delimited text, a pasted printout or literal, LaTeX, Markdown, JSON, Matrix
+    Market, .xlsx, .npy, .npz, .mat or Parquet, and may be compressed. Its format, encoding and
     layout are found from its content. Where they cannot be, the error names the argument that
     settles the question. Whatever was skipped or assumed is in the table's `notes`.
 
@@ -47,9 +52,12 @@ def read_table(
         delimiter: The character between cells; a space stands for any run of spaces and tabs.
         decimal: The decimal mark, "." or ",".
         encoding: The text encoding, such as "cp1251".
-        name: The sheet, variable or key that holds the table.
+        name: The sheet, variable, key or title of the table.
+        split: Whether blank lines, comments and titles part one matrix from the next.
         input: For one trial a line, the input's column: its name, or its number from 1.
-        output: The output's column, likewise.
+            A list of columns is taken together as one symbol.
+        output: The output's column or columns, likewise.
+        count: The column that says how many trials each line stands for; False for none.
         bins: For trials with a continuous output; see `count_pairs`.
         input_labels: For trials, every possible input, observed or not.
         output_labels: For trials, every possible output, observed or not.
@@ -66,33 +74,12 @@ def read_table(
         >>> table.inputs, table.values.tolist()
         (('yes', 'no'), [[0.9, 0.1], [0.25, 0.75]])
     """
-    tables = read_tables(
-        source,
-        header=header,
-        row_labels=row_labels,
-        transpose=transpose,
-        totals=totals,
-        skip=skip,
-        delimiter=delimiter,
-        decimal=decimal,
-        encoding=encoding,
-        name=name,
-        input=input,
-        output=output,
-        bins=bins,
-        input_labels=input_labels,
-        output_labels=output_labels,
-    )
-    if len(tables) > 1:
-        raise InputError(
-            f"{source_name(source)}: It holds {len(tables)} matrices, and one is needed here. "
-            "Save that one alone, or in Python get them all with read_tables."
-        )
-    return tables[0]
+    given = dict(locals())
+    return read_one(given.pop("source"), ReadOptions(**given)).table
 
 
 def read_tables(source: Source, **options: Any) -> list[Table]:
-    """Read every matrix in a JSON list or a three-dimensional array, or the one in another file.
+    """Read every matrix of a file: those of a JSON list, a stack of arrays, or stacked text.
 
     Args:
         source: A path, an open file, or "-" for standard input.
@@ -103,23 +90,38 @@ def read_tables(source: Source, **options: Any) -> list[Table]:
         >>> len(read_tables(StringIO("[[[1, 0], [0, 1]], null, [[0.5, 0.5], [0, 1]]]")))
         2
     """
-    return [table for _, table in read_named(source, ReadOptions(**options))]
+    return [reading.table for reading in read_all(source, ReadOptions(**options))]
 
 
-def read_named(source: Source, options: ReadOptions) -> list[tuple[str, Table]]:
-    """Each table in a file, with what messages call it."""
+def read_one(source: Source, options: ReadOptions) -> Reading:
+    """The table of a file that must hold just one."""
+    first, *others = read_all(source, options)
+    if others:
+        raise InputError(
+            f"{source_name(source)}: It holds {len(others) + 1} matrices, and one is needed here. "
+            f"Save that one alone, or in Python get them all with read_tables. In text, "
+            f"{flag('name', ...)} chooses one by its title, and {flag('split', False)} reads "
+            "across blank lines."
+        )
+    return first
+
+
+def read_all(source: Source, options: ReadOptions) -> list[Reading]:
+    """The pipeline: unpack, recognise the syntax and make grids, and interpret each."""
     where = name = source_name(source)
     notes: list[str] = []
-    tables = []
+    readings = []
     try:
-        for block in read_blocks(source, options, notes):
+        for block in read_blocks(unpack(source), name, options, notes):
             where = f"{name}, {block.title}" if block.title else name
             if options.trials:
-                tables.append((where, read_trials(as_grid(block), options, notes.copy())))
+                reading = read_trials(as_grid(block), options, notes.copy())
             else:
-                tables.append((where, read_matrix(block, options, notes.copy())))
+                reading = read_matrix(block, options, notes.copy())
+            readings.append(reading._replace(name=where))
     except InputError as error:
-        raise type(error)(f"{where}: {error}") from error.__cause__
+        kind = TooLargeError if isinstance(error, TooLargeError) else InputError
+        raise kind(f"{where}: {error}") from error.__cause__
     except MemoryError:
         raise TooLargeError(f"{where}: It does not fit in memory. Use a smaller table.") from None
-    return tables
+    return readings

@@ -16,6 +16,11 @@ from robust_capacity.problem.channel import Channel, labelled_matrix
 from .sizes import require_cells
 
 LARGEST_ENTRY = 2.0**53  # whole numbers are exact below this
+ROUND_OFF = 1e-9  # an entry no further below zero than this is what arithmetic left of a zero
+JOINT = (
+    "The whole table sums to one, as a joint distribution of input and output does. "
+    "Divide each row by its sum to get the channel, or give the counts."
+)
 _LEAST_SLACK = 0.002  # for tables printed to significant digits instead of decimals
 _MOST_SLACK = 0.05  # beyond this a sum is a mistake, however few digits were printed
 
@@ -27,6 +32,7 @@ class Table(Frozen):
 
     Args:
         values: An array-like or DataFrame of finite, non-negative numbers. It is copied.
+            Round-off below zero, such as -3e-20, becomes zero.
         inputs: Labels of the rows; a DataFrame's index by default.
         outputs: Labels of the columns; a DataFrame's columns by default.
         notes: Sentences on how the table was obtained, such as which lines were skipped.
@@ -56,6 +62,9 @@ class Table(Frozen):
         self.outputs = checked_labels(
             columns if outputs is None else outputs, matrix.shape[1], "output"
         )
+        if (tiny := (matrix < 0) & (matrix >= -ROUND_OFF)).any():
+            notes = [*notes, f"Read round-off below zero, down to {matrix[tiny].min():g}, as zero."]
+            matrix = np.where(tiny, 0.0, matrix)
         self.values = matrix
         self.notes = tuple(notes)
         if (bad := ~((matrix >= 0) & (matrix < LARGEST_ENTRY))).any():
@@ -76,6 +85,8 @@ class Table(Frozen):
         to within the rounding of their printed digits. Removing such rounding gives a warning.
         """
         sums = self.values.sum(axis=1)
+        if is_joint(self.values):
+            raise InputError(JOINT)
         if not sums.all():
             raise InputError(
                 f"There is nothing in {place('row', int(sums.argmin()), self.inputs)}. Remove "
@@ -109,6 +120,15 @@ class Table(Frozen):
 def is_whole(values: Array) -> bool:
     """Whether every entry is a whole number, apart from floating-point error."""
     return not fractional(values).any()
+
+
+def is_joint(values: Array) -> bool:
+    """Whether the probabilities or percentages of several rows add up only when taken together."""
+    if np.count_nonzero(values.any(axis=1)) < 2 or values.shape[1] < 2 or is_whole(values):
+        return False
+    return any(rows_sum_to(values.reshape(1, -1), total) for total in (1, 100)) and not (
+        rows_sum_to(values, 1) or rows_sum_to(values.T, 1)
+    )
 
 
 def fractional(values: Array) -> Array:

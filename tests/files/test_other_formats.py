@@ -144,7 +144,7 @@ def crashing_mat():
         (lambda: workbook(data=[SHEET[0], SHEET[1], ["b", 1, "=1+1", 3]]), "no saved value"),
         (lambda: as_json("[[1, 2], [3, null]]"), "'null' in list 2"),
         (lambda: as_json("[[1, 2], [3]]"), "Row 2 has 1 entries"),
-        (lambda: as_json("[[1, 2], [3, 4],]"), "not valid JSON"),
+        (lambda: as_json('{"Q": [[1, 2], [3, 4],]}'), "not valid JSON"),
         (lambda: as_json('{"a": [1, 2], "a": [3, 4]}'), "'a' is repeated"),
         (lambda: as_json("[" * 100_000), "nested too deeply"),
     ],

@@ -1,21 +1,15 @@
 """A file as people save it gives the same table as a clean one."""
 
-import io
-
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import robust_capacity as rc
+from tests.files.reading import read
 
 CLEAN = "sent,A,B,na\nA,1250,20,0\nB,7,900,31\nna,0,4,66\n"
 COUNTS = [[1250, 20, 0], [7, 900, 31], [0, 4, 66]]
 LABELS = ("A", "B", "na")
-
-
-def read(content, **options):
-    data = content.encode() if isinstance(content, str) else content
-    return rc.read_table(io.BytesIO(data), **options)
 
 
 SAME_TABLE = {

@@ -1,7 +1,7 @@
-"""What a format hands on: rows of cells still to be interpreted, or a finished matrix."""
+"""What a syntax hands on: rows of cells still to be interpreted, or a finished matrix."""
 
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -28,6 +28,9 @@ class Grid:
     padded: bool = False  # a short row ends in blank cells, as in a spreadsheet
     spaced: bool = False  # split at spaces, so a title falls into cells too
     title: str = ""  # which matrix of the file this is
+    # What the syntax itself says about the first row and the first column.
+    header: bool | None = None
+    row_labels: bool | None = None
 
 
 @dataclass
@@ -38,6 +41,7 @@ class Numbers:
     inputs: list[str] | None = None
     outputs: list[str] | None = None
     title: str = ""
+    corner: str = ""  # what the axes are called
 
 
 Block = Grid | Numbers
@@ -49,6 +53,26 @@ def as_grid(block: Block) -> Grid:
         return block
     rows = (Row(line, row.tolist()) for line, row in enumerate(block.values, 1))
     return Grid(rows, title=block.title)
+
+
+def filled(row: Row) -> list[Cell]:
+    """The cells that are not blank."""
+    return [cell for cell in row.cells if cell != ""]
+
+
+def without_columns(rows: list[Row], columns: Collection[int]) -> list[Row]:
+    """The rows, less the cells at these positions."""
+    if not columns:
+        return rows
+    return [Row(n, [x for i, x in enumerate(cells) if i not in columns]) for n, cells in rows]
+
+
+def note_skipped(rows: list[Row], where: str, notes: list[str]) -> None:
+    """Tell the user about lines that were taken not to be data."""
+    if rows:
+        first, last = rows[0].line, rows[-1].line
+        lines = f"line {first}" if first == last else f"lines {first} to {last}"
+        notes.append(f"Skipped {lines} {where} the table ({shown(filled(rows[0])[0])}).")
 
 
 def label(cell: Cell) -> str:

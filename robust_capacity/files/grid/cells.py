@@ -4,6 +4,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator
+from decimal import Decimal
 
 import numpy as np
 
@@ -11,7 +12,9 @@ from robust_capacity.basics.arrays import Array
 from robust_capacity.basics.errors import InputError
 
 from ..read_options import TRIAL_FLAGS, flag
-from .blocks import Cell, Row, shown
+from .blocks import Cell, Row, filled, shown
+
+ABRIDGED = "The printout leaves out part of the table. Print it whole, or save it as CSV."
 
 
 def _number_pattern(decimal: str, group: str) -> re.Pattern[str]:
@@ -29,6 +32,11 @@ _PLAIN = {
 }
 # The minus sign, fraction slash and curly apostrophe of typeset text.
 _TYPESET = str.maketrans("\u2212\u2044\u2019", "-/'")
+# Not 1,000, which may be a thousand, nor 1e3, which may be hexadecimal.
+_SPELLED_NUMBER = re.compile(
+    r"[-+]?(0|[1-9]\d*|(?=\.\d))((\.|,(?!\d{3}$)(?=\d))\d*([eE][-+]?\d{1,3})?|[eE][-+]\d{1,3})?",
+    re.ASCII,
+)
 _MISSING = re.compile(r"nan|[-+]?inf(inity)?|n/?a|null|none|#[A-Z/0]+[!?]?", re.IGNORECASE)
 
 
@@ -57,6 +65,22 @@ def loosely(cell: Cell) -> float | None:
 def is_text(cell: Cell) -> bool:
     """Whether a cell is neither blank nor a number."""
     return cell != "" and loosely(cell) is None
+
+
+def is_number(cell: Cell) -> bool:
+    """Whether a cell is a number under either decimal mark."""
+    return loosely(cell) is not None
+
+
+def is_caption(row: Row) -> bool:
+    """Whether a row is a single piece of text."""
+    cells = filled(row)
+    return len(cells) == 1 and is_text(cells[0])
+
+
+def symbol(name: str) -> str | Decimal:
+    """What a label stands for: 1, 1.0 and 1.0e+00 are one symbol, but the code 01 is another."""
+    return Decimal(name.replace(",", ".")) if _SPELLED_NUMBER.fullmatch(name) else name
 
 
 def marks_missing(cell: Cell) -> bool:
@@ -101,6 +125,18 @@ def to_numbers(rows: list[Row], decimal: str, in_json: bool = False) -> Array:
     return values
 
 
+def to_matrix(rows: list[Row], decimal: str = ".", in_json: bool = False) -> Array:
+    """Rows that hold nothing but the entries, as a matrix."""
+    width = len(rows[0].cells)
+    for place, row in enumerate(rows, 1):
+        if len(row.cells) != width:
+            raise InputError(
+                f"Row {place} has {len(row.cells)} entries and the first has {width}; "
+                "give every row one for each output."
+            )
+    return to_numbers(rows, decimal, in_json)
+
+
 def _plain(cells: list[Cell], decimal: str) -> list[float] | None:
     """The fast path for cells that Python reads as they stand."""
     try:
@@ -120,6 +156,8 @@ def _required(cell: Cell, line: int, decimal: str, in_json: bool) -> float:
         raise InputError(f"{shown(cell)} in list {line} of the matrix is not a number. Correct it.")
     if loosely(cell) is not None:
         remedy = f"The decimal mark was taken to be {decimal!r}; use one mark throughout."
+    elif cell in ("...", "..", "\u2026", "\u22ef", "\u22ee"):
+        remedy = ABRIDGED
     elif str(cell).startswith("="):
         remedy = "It is a formula with no saved value: open the workbook and save it again."
     else:

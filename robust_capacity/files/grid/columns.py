@@ -1,16 +1,13 @@
 """Columns that are not part of the matrix: spacers, remarks, and labels on the right."""
 
-from .blocks import Cell, Row, shown
+from .blocks import Cell, Row, shown, without_columns
 from .cells import is_text, marks_missing
 
 
 def without_spacers(rows: list[Row]) -> list[Row]:
     """The rows without columns that have neither a name nor a value."""
     unnamed = [index for index, cell in enumerate(rows[0].cells) if cell == ""]
-    spacers = {index for index in unnamed if all(row.cells[index] == "" for row in rows)}
-    if not spacers:
-        return rows
-    return [Row(n, [x for i, x in enumerate(cells) if i not in spacers]) for n, cells in rows]
+    return without_columns(rows, {i for i in unnamed if all(x.cells[i] == "" for x in rows)})
 
 
 def without_text_column(rows: list[Row], row_labels: bool | None, notes: list[str]) -> list[Row]:
@@ -35,7 +32,7 @@ def without_text_column(rows: list[Row], row_labels: bool | None, notes: list[st
     if len(header) < 4:
         return rows  # one column of numbers would be left, so these are more likely trials
     notes.append(f"Skipped the column {shown(header[index])}, which holds only words.")
-    return [Row(n, x[:index] + x[index + 1 :]) for n, x in rows]
+    return without_columns(rows, {index})
 
 
 def _is_word(cell: Cell) -> bool:

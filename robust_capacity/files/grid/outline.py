@@ -6,8 +6,9 @@ from robust_capacity.basics.errors import InputError
 
 from ..read_options import ReadOptions, flag
 from ..sizes import require_cells
-from .blocks import Cell, Grid, Row, shown
-from .cells import is_text
+from .axes import with_axis_names
+from .blocks import Grid, Row, filled, note_skipped, shown
+from .cells import is_caption, is_text, loosely
 from .patterns import counts_up, sum_to_one
 
 _MOST_TITLE_LINES = 50
@@ -18,11 +19,17 @@ def rectangle(grid: Grid, options: ReadOptions, notes: list[str]) -> list[Row]:
     rows = list(grid.rows)
     if not rows:
         raise InputError("It has only comments and blank lines. Check that the table was saved.")
+    rows = with_axis_names(rows)
     titles = _count_leading(rows)
     above, rows = rows[:titles], rows[titles:]
     below = []
     while len(rows) > 1 and _is_footnote(rows, grid):
         below.append(rows.pop())
+    if grid.header is None and options.header is None and _gives_the_size(rows):
+        notes.append(
+            f"Skipped line {rows.pop(0).line}, which gives the size of the table, as "
+            f"{flag('skip', ...)} would. If it is data, pass {flag('header', False)}."
+        )
     rows = _trimmed(rows, grid.padded)
     width = _usual_width(rows)
     start = _start(rows, width, grid, options)
@@ -40,6 +47,14 @@ def rectangle(grid: Grid, options: ReadOptions, notes: list[str]) -> list[Row]:
         if len(row.cells) != width:
             raise wrong_width(row, width)
     return rows
+
+
+def _gives_the_size(rows: list[Row]) -> bool:
+    """Whether the first line is the numbers of rows and columns below it, as programs write."""
+    said = [loosely(cell) for cell in filled(rows[0])[:4]]
+    height, width = len(rows) - 1, len(rows[-1].cells)
+    sizes = [[height, width], [width, height], [height, width, height * width]]
+    return min(height, width) > 1 and said in sizes + [[height]] * (height == width)
 
 
 def _may_be_heading(rows: list[Row], options: ReadOptions) -> bool:
@@ -78,27 +93,10 @@ def wrong_width(row: Row, width: int) -> InputError:
     )
 
 
-def note_skipped(rows: list[Row], where: str, notes: list[str]) -> None:
-    """Tell the user about lines that were taken not to be data."""
-    if rows:
-        first, last = rows[0].line, rows[-1].line
-        lines = f"line {first}" if first == last else f"lines {first} to {last}"
-        notes.append(f"Skipped {lines} {where} the table ({shown(_filled(rows[0])[0])}).")
-
-
-def _filled(row: Row) -> list[Cell]:
-    return [cell for cell in row.cells if cell != ""]
-
-
-def _is_caption(row: Row) -> bool:
-    filled = _filled(row)
-    return len(filled) == 1 and is_text(filled[0])
-
-
 def _count_leading(rows: list[Row]) -> int:
     """How many lines at the top are a single piece of text."""
     top = rows[:_MOST_TITLE_LINES]
-    return next((index for index, row in enumerate(top) if not _is_caption(row)), 0)
+    return next((index for index, row in enumerate(top) if not is_caption(row)), 0)
 
 
 def _is_footnote(rows: list[Row], grid: Grid) -> bool:
@@ -107,13 +105,13 @@ def _is_footnote(rows: list[Row], grid: Grid) -> bool:
     if grid.spaced:
         words = sum(map(is_text, last.cells[:50]))
         return len(last.cells) != len(rows[len(rows) // 2].cells) and words > len(last.cells) / 2
-    if not _is_caption(last):
+    if not is_caption(last):
         return False
     if len(last.cells) == 1 and not grid.padded:
         return True
     # Otherwise only a blank line sets remarks apart, perhaps several of them.
     for index in range(len(rows) - 1, max(0, len(rows) - _MOST_TITLE_LINES), -1):
-        if not _is_caption(rows[index]):
+        if not is_caption(rows[index]):
             break
         if rows[index].line > rows[index - 1].line + 1:
             return True

@@ -4,12 +4,12 @@ from collections import Counter
 
 import numpy as np
 
-from robust_capacity.basics.arrays import ROUNDING, Array
 from robust_capacity.basics.errors import InputError
 
-from ..grid.blocks import shown
+from ..grid.blocks import Numbers, shown
+from ..grid.cells import symbol
 from ..read_options import TRIAL_FLAGS, flag
-from ..table import is_whole, rows_sum_to
+from ..table import JOINT, is_joint, is_whole
 
 
 def require_good_labels(labels: list[str] | None, axis: str) -> None:
@@ -29,32 +29,35 @@ def require_good_labels(labels: list[str] | None, axis: str) -> None:
         )
 
 
-def require_no_trials(values: Array) -> None:
-    """Refuse a long, narrow list with a column of symbols: it would pass for counts."""
-    rows, columns = values.shape
-    if rows < 10 * columns or columns < 2 or rows_sum_to(values, 1) or np.ptp(values.sum(1)) == 0:
+def doubt_spellings(numbers: Numbers, notes: list[str]) -> None:
+    """Note two labels that are one number."""
+    for labels in (numbers.inputs, numbers.outputs):
+        first: dict[object, str] = {}
+        for name in labels or ():
+            if (other := first.setdefault(symbol(name), name)) != name:
+                notes.append(
+                    f"{shown(other)} and {shown(name)} were taken for two symbols. "
+                    "If they are one, add up their counts."
+                )
+                break
+
+
+def doubt_totals(numbers: Numbers, notes: list[str]) -> None:
+    """Note a column that is the sum of the others, whatever it is called."""
+    values = numbers.values
+    if len(values) < 2 or values.shape[1] < 3 or values.max() < 5 or not is_whole(values):
         return
-    if any(is_whole(x) and 1 < len(np.unique(x)) <= rows / 5 for x in values.T):
-        raise InputError(
-            f"Its {rows:,} lines of {columns} numbers look like one trial a line. Name the columns "
-            f"with {TRIAL_FLAGS}, or pass {flag('row_labels', False)} if each line is an input."
-        )
-
-
-def check_orientation(values: Array, notes: list[str]) -> None:
-    """Refuse probabilities whose columns add up better than their rows; query such counts."""
-    row_sums, column_sums = values.sum(axis=1), values.sum(axis=0)
-    for total in (1,) if is_whole(values) else (1, 100):
-        row_miss, column_miss = (np.abs(x / total - 1).max() for x in (row_sums, column_sums))
-        exact = column_miss <= ROUNDING < row_miss
-        if exact or (rows_sum_to(values.T, total) and not rows_sum_to(values, total)):
-            raise InputError(
-                f"The columns sum to {'one' if total == 1 else total} and the rows do not. Rows "
-                f"must be inputs, so pass {flag('transpose')}; or {flag('transpose', False)} if "
-                "they already are."
-            )
-    if is_whole(values) and min(values.shape) > 1 and np.ptp(column_sums) == 0 < np.ptp(row_sums):
+    for index in np.flatnonzero((2 * values == values.sum(axis=1, keepdims=True)).all(axis=0))[:1]:
+        name = shown(numbers.outputs[index]) if numbers.outputs else index + 1
         notes.append(
-            "The columns have equal totals and the rows do not. Rows were taken as inputs; "
-            f"if the columns are, pass {flag('transpose')}."
+            f"Column {name} is the sum of the others, and was taken for an output. If it holds "
+            f"totals, remove it, or put it last and pass {flag('totals', 'column')}."
         )
+
+
+def doubt_a_channel(numbers: Numbers, notes: list[str]) -> None:
+    """Note a table that is not a channel as it stands."""
+    if is_joint(numbers.values):
+        notes.append(JOINT)
+    elif numbers.values.shape[1] == 1 and numbers.inputs and len(numbers.inputs) > 2:
+        notes.append(f"It has only one output. A file with one trial a line needs {TRIAL_FLAGS}.")

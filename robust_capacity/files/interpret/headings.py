@@ -1,36 +1,29 @@
 """Deciding whether the first line and the first column are labels or data."""
 
-import re
-
 from robust_capacity.basics.errors import InputError
 
 from ..grid.blocks import Cell, Row, label, listed, shown
 from ..grid.cells import is_text, loosely, marks_missing
 from ..grid.patterns import all_close, counts_up, rises, row_sums, sum_to_one
+from ..grid.vocabulary import CORNER
 from ..read_options import TRIAL_FLAGS, ReadOptions, flag
-from .totals import is_total
-
-# What people write in the corner, above the labels of the inputs.
-_CORNER = re.compile(
-    r"inputs?|sent|stimul(us|i)|actual|true[ _](label|class)|from|label|symbol|index|.+\\.+",
-    re.IGNORECASE,
-)
+from .row_labels import has_row_labels, without_totals
 
 
-def find_headings(rows: list[Row], options: ReadOptions) -> tuple[bool, bool]:
+def find_headings(rows: list[Row], options: ReadOptions, notes: list[str]) -> tuple[bool, bool]:
     """Whether there is a header, and whether there are row labels. Raises if it cannot be told."""
-    header = _has_header(rows, options) if options.header is None else options.header
+    header = _has_header(rows, notes) if options.header is None else options.header
     if header and len(rows) == 1:
         raise InputError(f"Line {rows[0].line} is a header, and there are no numbers below it.")
     if options.row_labels is not None:
         return header, options.row_labels
-    return header, _has_row_labels(rows[0].cells if header else None, rows[header:])
+    return header, has_row_labels(rows[0].cells if header else None, rows[header:], notes)
 
 
-def _has_header(rows: list[Row], options: ReadOptions) -> bool:
+def _has_header(rows: list[Row], notes: list[str]) -> bool:
     line, cells = rows[0]
-    corner, names = cells[0], _without_totals(cells[1:])
-    below = _without_totals([row.cells[0] for row in rows[1:]])
+    corner, names = cells[0], without_totals(cells[1:])
+    below = without_totals([row.cells[0] for row in rows[1:]])
     words = [cell for cell in names if is_text(cell)]
     if not names:
         return is_text(cells[-1]) and len(rows) > 1
@@ -48,11 +41,25 @@ def _has_header(rows: list[Row], options: ReadOptions) -> bool:
     elif distinct and len(rows) > 2 and _may_be_numbered(rows):
         doubt = f"({listed(cells, 5)}) could be data or numeric labels. So"
     else:
-        return False
+        return len(rows) > 2 and _numbers_the_columns(rows, notes)
     raise InputError(
         f"Line {line} {doubt} pass {flag('header')} if it names the outputs and "
         f"{flag('header', False)} if it is data. A file with one trial a line needs {TRIAL_FLAGS}."
     )
+
+
+def _numbers_the_columns(rows: list[Row], notes: list[str]) -> bool:
+    """Whether a first line 0, 1 above probabilities is pandas' header. It could be one of them."""
+    line, cells = rows[0]
+    if [label(cell) for cell in cells] != ["0", "1"]:
+        return False
+    below = {cell for row in rows[1:100] for cell in row.cells}
+    header = bool(below & {"0.0", "1.0"}) and not below & {"0", "1"}  # as data it would be 0.0, 1.0
+    notes.append(
+        f"Line {line} (0, 1) was taken for {'column numbers' if header else 'an input'}. Pass "
+        f"{flag('header')} if it numbers the columns, and {flag('header', False)} if it is data."
+    )
+    return header
 
 
 def _names_the_corner(corner: Cell, names: list[Cell], below: list[Cell], rows: list[Row]) -> bool:
@@ -64,9 +71,7 @@ def _names_the_corner(corner: Cell, names: list[Cell], below: list[Cell], rows: 
         return labelled or (counts_up(names) and "" not in below) or (matched and not gaps)
     if not is_text(corner):
         return False
-    return bool(_CORNER.fullmatch(label(corner))) or set(map(label, below)) <= set(
-        map(label, names)
-    )
+    return corner in CORNER or set(map(label, below)) <= set(map(label, names))
 
 
 def _may_be_numbered(rows: list[Row]) -> bool:
@@ -94,48 +99,3 @@ def _stands_apart(rows: list[Row]) -> bool:
         return False
     first, *others = row_sums(rows)
     return (loosely(cells[0]) or 0.0) < 0 or (all_close(others) and not all_close([first, *others]))
-
-
-def _has_row_labels(header: list[Cell] | None, body: list[Row]) -> bool:
-    column = _without_totals([row.cells[0] for row in body])
-    if len(body[0].cells) == 1:
-        return False
-    words = [cell for cell in column if is_text(cell)]
-    if len(column) < len(body) or (words and all(is_text(x) or x == "" for x in column)):
-        return True
-    if header is not None:
-        if header[0] == "" or _CORNER.fullmatch(label(header[0])):
-            return True
-        if len(column) > 1 and set(map(label, column)) <= set(map(label, header[1:])):
-            return True
-    if words and marks_missing(words[0]):
-        return False  # reported as a cell that is not a number
-    if words:
-        doubt = f"mixes numbers with text ({shown(words[0])}). Correct that cell, or"
-    elif _may_be_row_numbers(column, header, body):
-        doubt = f"({listed(column, 5)}) could be data or numeric labels. So"
-    else:
-        return False
-    raise InputError(
-        f"The first column {doubt} pass {flag('row_labels')} if it names the inputs and "
-        f"{flag('row_labels', False)} if it is data. One trial a line needs {TRIAL_FLAGS}."
-    )
-
-
-def _may_be_row_numbers(column: list[Cell], header: list[Cell] | None, body: list[Row]) -> bool:
-    if header is not None and is_total(header[-1]):
-        body = [Row(line, cells[:-1]) for line, cells in body]
-    width = len(body[0].cells)
-    if width < 3 or len(column) < 2 or "" in column or sum_to_one(body):
-        return False
-    rest = [Row(line, cells[1:]) for line, cells in body[:20]]
-    if counts_up(column) or sum_to_one(rest):
-        return True
-    if len(set(column)) == len(column) and all_close(row_sums(rest)):
-        return True  # without it, every input has the same number of trials
-    named = header is not None and is_text(header[0])
-    return rises(column) and width != len(body) and (named or len(column) > 3)
-
-
-def _without_totals(cells: list[Cell]) -> list[Cell]:
-    return [cell for cell in cells if not is_total(cell)]

@@ -1,7 +1,5 @@
 """Recognising a row or column of totals, which would otherwise count as one more symbol."""
 
-import re
-
 import numpy as np
 
 from robust_capacity.basics.arrays import Array
@@ -9,25 +7,16 @@ from robust_capacity.basics.errors import InputError
 
 from ..grid.blocks import Cell, shown
 from ..grid.cells import parse
+from ..grid.vocabulary import TOTAL
 from ..read_options import flag
 from ..table import half_unit, is_whole, rows_sum_to
-
-_TOTAL = re.compile(
-    r"((grand|row|col|column)[ _]?)?(totals?|sums?):?|all|totale|totaal|summe|gesamt|somme|suma",
-    re.IGNORECASE,
-)
-
-
-def is_total(cell: Cell) -> bool:
-    """Whether a label is a usual word for a total."""
-    return isinstance(cell, str) and bool(_TOTAL.fullmatch(cell))
 
 
 def named_total(labels: list[str] | None) -> int | None:
     """The position of a first or last label that says it is a total."""
     if labels is None or len(labels) < 2:
         return None
-    return next((index for index in (len(labels) - 1, 0) if is_total(labels[index])), None)
+    return next((index for index in (len(labels) - 1, 0) if labels[index] in TOTAL), None)
 
 
 def require_true_total(name: str, cells: list[Cell], parts: Array, decimal: str, axis: str) -> None:

@@ -1,78 +1,124 @@
-"""Files with one trial a line: picking two columns, and counting their pairs."""
+"""Files with one trial a line, or one pair and its count: counting them into a table."""
 
-from collections import Counter
-from collections.abc import Iterator, Sized
+import json
+from collections.abc import Hashable, Iterable, Iterator, Sized
 from itertools import chain, islice
 
+import numpy as np
+
+from robust_capacity.basics.arrays import Array
 from robust_capacity.basics.errors import InputError
 
-from ..grid.blocks import Cell, Grid, Row, label, listed, shown
-from ..grid.cells import decimal_mark, is_text, parse
-from ..grid.outline import note_skipped, wrong_width
-from ..pairs import count_pairs, require_labels, require_shape
+from ..grid.blocks import Cell, Grid, Row, label, listed, note_skipped, shown
+from ..grid.cells import decimal_mark, parse, symbol
+from ..grid.outline import wrong_width
+from ..grid.vocabulary import TOTAL
+from ..pairs import require_labels, require_shape, tally
 from ..read_options import ReadOptions, flag
 from ..sizes import MAX_LABELS
 from ..table import Table
-from .totals import is_total
+from .reading import Reading
+from .trial_columns import locate
 
 BLANK = "(blank)"
 _TOP = 1000  # lines looked at to find the header
 
 
-def read_trials(grid: Grid, options: ReadOptions, notes: list[str]) -> Table:
+class _Symbols:
+    """The inputs or the outputs so far. Each is stored once, so too many show at once."""
+
+    def __init__(self, columns: list[int], side: str, declared: Iterable[Hashable] | None) -> None:
+        self.columns, self.side = columns, side
+        self.declared = None if declared is None else [str(name) for name in declared]
+        self.seen: dict[tuple[Cell, ...], int] = {}
+        self.codes: list[int] = []
+
+    def add(self, row: Row) -> bool:
+        """Record a trial, and say whether its symbol is new."""
+        cells = tuple([row.cells[column] for column in self.columns])
+        known = len(self.seen)
+        self.codes.append(self.seen.setdefault(cells, known))
+        if len(self.seen) > known:
+            if self.side == "input" and "" in cells:
+                raise InputError(f"Line {row.line} has no input. Complete or remove that trial.")
+            require_labels(len(self.seen), self.side)
+        return len(self.seen) > known
+
+    def labels(self, notes: list[str]) -> Array:
+        """The label of each trial. Those of several columns are joined by spaces."""
+        columns = [self._respelled(cells, notes) for cells in zip(*self.seen, strict=True)]
+        names = np.array([_joined(parts) for parts in zip(*columns, strict=True)], dtype=object)
+        return names[self.codes]
+
+    def _respelled(self, cells: tuple[Cell, ...], notes: list[str]) -> list[str]:
+        """One spelling for each number: the declared one, or else the shortest."""
+        names, declared = [label(cell) or BLANK for cell in cells], self.declared or []
+        best = {symbol(name): name for name in [*sorted(names, key=len)[::-1], *declared]}
+        kept = set(declared)
+        spelled = [name if name in kept else best[symbol(name)] for name in names]
+        if len(set(spelled)) < len(set(names)):
+            old, new = next(x for x in zip(names, spelled, strict=True) if x[0] != x[1])
+            notes.append(
+                f"Spellings of one number, such as {shown(old)} and {shown(new)}, were counted as "
+                f"one {self.side}; list both in {flag(f'{self.side}_labels', ...)} to part them."
+            )
+        return spelled
+
+
+def read_trials(grid: Grid, options: ReadOptions, notes: list[str]) -> Reading:
     """Count the pairs in the input and output columns."""
     rows = iter(grid.rows)
     top = list(islice(rows, _TOP))
     if not top:
         raise InputError("It has only comments and blank lines. Check that the trials were saved.")
-    start, header, columns = _locate(top, options, grid.spaced)
-    if columns[0] == columns[1]:
-        raise InputError("The input and the output are the same column; name two different ones.")
+    start, header, sent, received, count = locate(top, grid, options, notes)
     note_skipped(top[:start], "above", notes)
-    trials = _trials(chain(top[start + header :], rows), top[start], header, grid.padded, notes)
-    inputs: list[str] = []
-    outputs: list[Cell] = []
+    inputs = _Symbols(sent, "input", options.input_labels)
+    outputs = _Symbols(received, "output", options.output_labels)
+    binned, bins = options.bins is not None, _most_bins(options.bins)
+    sides = [inputs] if binned else [inputs, outputs]
+    numeric: dict[int, list[Cell]] = {i: [] for i in [*received * binned, count] if i is not None}
     lines: list[int] = []
-    # One string for each distinct label, which also shows at once when there are too many.
-    seen_inputs: dict[Cell, str] = {}
-    seen_outputs: dict[Cell, str] = {"": BLANK}
-    bins = _most_bins(options.bins)
-    for line, cells in trials:
-        sent, received = cells[columns[0]], cells[columns[1]]
-        if sent not in seen_inputs:
-            if sent == "":
-                raise InputError(f"Line {line} has no input. Complete or remove that trial.")
-            seen_inputs[sent] = label(sent)
-            require_labels(len(seen_inputs), "input")
-            require_shape(len(seen_inputs), bins or len(seen_outputs) - 1)
-        inputs.append(seen_inputs[sent])
-        if options.bins is not None:
-            outputs.append(received)
-            lines.append(line)
-            continue
-        if received not in seen_outputs:
-            seen_outputs[received] = label(received)
-            require_labels(len(seen_outputs) - 1, "output")
-            require_shape(len(seen_inputs), len(seen_outputs) - 1)
-        outputs.append(seen_outputs[received])
-    if not inputs:
+    for row in _trials(chain(top[start + header :], rows), top[start], header, grid.padded, notes):
+        for side in sides:
+            if side.add(row):
+                require_shape(len(inputs.seen), bins or len(outputs.seen))
+        if numeric:
+            lines.append(row.line)
+            for column, cells in numeric.items():
+                cells.append(row.cells[column])
+    if not inputs.codes:
         raise InputError("There are no trials below the header. Check that they were saved.")
-    if options.bins is not None:
-        outputs = _measurements(lines, outputs, options.decimal)
-    elif blanks := outputs.count(BLANK):
-        notes.append(f"Counted {blanks:,} blank output{'s' * (blanks > 1)} as the symbol {BLANK}.")
-    table = count_pairs(
-        inputs,
-        outputs,
-        bins=options.bins,
-        input_labels=None if options.input_labels is None else map(str, options.input_labels),
-        output_labels=None if options.output_labels is None else map(str, options.output_labels),
+    weights = None if count is None else _numbers(lines, numeric[count], options.decimal, "count")
+    if binned:
+        results = [_numbers(lines, numeric[i], options.decimal, "output") for i in received]
+    else:
+        results = [outputs.labels(notes)]
+        if blanks := int((results[0] == BLANK).sum()):
+            plural = "s" * (blanks > 1)
+            notes.append(f"Counted {blanks:,} blank output{plural} as the symbol {BLANK}.")
+    table = tally(
+        inputs.labels(notes), results, options.bins, inputs.declared, outputs.declared, weights
     )
-    return Table(table.values, table.inputs, table.outputs, [*notes, *table.notes])
+    table = Table(table.values, table.inputs, table.outputs, [*notes, *table.notes])
+    names = top[start].cells if header else []
+    return Reading(table, _place(sent, names), _place(received, names), notes)
+
+
+def _joined(parts: tuple[str, ...]) -> str:
+    """Several labels as one. Quotes keep ("a b", "c") apart from ("a", "b c")."""
+    if len(parts) == 1:
+        return parts[0]
+    return " ".join(json.dumps(x, ensure_ascii=False) if {*x} & {*' "'} else x for x in parts)
+
+
+def _place(columns: list[int], names: list[Cell]) -> str:
+    called = listed([names[i] for i in columns]) if names else str([i + 1 for i in columns])[1:-1]
+    return f"column{'s' * (len(columns) > 1)} {called}"
 
 
 def _most_bins(bins: object) -> int:
-    """How many outputs `bins` can make; 0 if it is absent, or left for `count_pairs` to refuse."""
+    """How many outputs `bins` can make; 0 if it is absent, or left for `tally` to refuse."""
     count = len(bins) + 1 if isinstance(bins, Sized) else bins
     return count if isinstance(count, int) and 0 < count <= MAX_LABELS else 0
 
@@ -86,7 +132,7 @@ def _trials(
     row = next(rows, None)
     while row is not None:
         following = next(rows, None)
-        if is_total(row.cells[0]) and following is None and row.cells[0] not in starts:
+        if row.cells[0] in TOTAL and following is None and row.cells[0] not in starts:
             note_skipped([row], "below", notes)
         elif header and row.cells == first.cells:
             notes.append(f"Skipped line {row.line}, which repeats the header.")
@@ -96,86 +142,22 @@ def _trials(
             raise wrong_width(row, width)
         else:
             yield row
-        if is_total(row.cells[0]):
+        if row.cells[0] in TOTAL:
             starts.add(row.cells[0])
         row = following
 
 
-def _locate(top: list[Row], options: ReadOptions, spaced: bool) -> tuple[int, bool, list[int]]:
-    """The index of the table's first row, whether that is a header, and the two columns."""
-    wanted = [str(options.input), str(options.output)]
-    by_name = [not name.isdecimal() or len(name) > 9 for name in wanted]
-    width = Counter(len(row.cells) for row in reversed(top)).most_common(1)[0][0]
-    start = next(
-        (
-            i
-            for i, row in enumerate(top)
-            if len(row.cells) - row.cells.count("") > max(1, width // 2)
-        ),
-        0,
-    )
-    if any(by_name):
-        names = [name for name, named in zip(wanted, by_name, strict=True) if named]
-        found = (i for i, row in enumerate(top[:50]) if all(_find(x, row) for x in names))
-        start = next(found, start)
-    if any(by_name) and len(top[start].cells) == width - 1 and spaced:
-        top[start] = Row(top[start].line, ["", *top[start].cells])  # R leaves row numbers unnamed
-    first = top[start]
-    columns = [_column(name, named, first) for name, named in zip(wanted, by_name, strict=True)]
-    if any(by_name) or options.header is not None:
-        return start, any(by_name) or bool(options.header), columns
-    return start, _is_header(first, top[start + 1 :], columns), columns
-
-
-def _find(name: str, row: Row) -> list[int]:
-    """The columns with this name; letter case counts only if it tells columns apart."""
-    names, name = [label(cell) for cell in row.cells], label(name.strip())
-    exact = [index for index, other in enumerate(names) if other == name]
-    return exact or [i for i, other in enumerate(names) if other.casefold() == name.casefold()]
-
-
-def _column(name: str, named: bool, first: Row) -> int:
-    if not named:
-        if not 1 <= int(name) <= len(first.cells):
-            raise InputError(
-                f"There is no column {name}: columns are numbered from 1 to {len(first.cells)}."
-            )
-        return int(name) - 1
-    found = _find(name, first)
-    if len(found) != 1:
-        raise InputError(
-            f"{'More than one' if found else 'No'} column is named {name!r}: line {first.line} "
-            f"has {listed(first.cells, 30)}. Give one of those names, or a number counted from 1."
-        )
-    return found[0]
-
-
-def _is_header(first: Row, rest: list[Row], columns: list[int]) -> bool:
-    """Whether the first row names the columns, judged by how it differs from the others."""
-    evidence = []
-    for column in columns:
-        cell = first.cells[column]
-        others = [row.cells[column] for row in rest if column < len(row.cells)]
-        if not is_text(cell) or cell in others:
-            evidence.append("data")
-        elif others and not any(map(is_text, others)):
-            evidence.append("header")
-    if len(set(evidence)) == 1:
-        return evidence[0] == "header"
-    raise InputError(
-        f"Line {first.line} ({listed(first.cells, 5)}) could be a header or a trial. "
-        f"Pass {flag('header')} or {flag('header', False)}."
-    )
-
-
-def _measurements(lines: list[int], cells: list[Cell], decimal: str | None) -> list[Cell]:
+def _numbers(lines: list[int], cells: list[Cell], decimal: str | None, what: str) -> Array:
+    """A column of counts, or of outputs to bin."""
     decimal = decimal or decimal_mark(Row(n, [cell]) for n, cell in zip(lines, cells, strict=True))
-    values: list[Cell] = []
-    for line, cell in zip(lines, cells, strict=True):
-        if (value := parse(cell, decimal)) is None:
+    values = np.empty(len(cells))
+    for index, cell in enumerate(cells):
+        value = parse(cell, decimal)
+        if value is None or (what == "count" and value < 0):
+            fault = "of trials" if what == "count" else "that can be binned"
             raise InputError(
-                f"The output {shown(cell)} on line {line} is not a number, so it cannot be binned. "
-                "Correct or remove that trial."
+                f"The {what} {shown(cell)} on line {lines[index]} is not a number {fault}. "
+                "Correct or remove that line."
             )
-        values.append(value)
+        values[index] = value
     return values

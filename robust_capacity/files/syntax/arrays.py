@@ -1,4 +1,4 @@
-"""NumPy and MATLAB files. Sizes are read from their headers first, and nothing is unpickled."""
+"""NumPy, SciPy and MATLAB files. Sizes are checked first, and nothing is unpickled."""
 
 import io
 import math
@@ -9,6 +9,7 @@ from typing import IO, Any
 
 import numpy as np
 from numpy.lib import format as npy
+from scipy import sparse
 
 from robust_capacity.basics.errors import InputError
 
@@ -22,21 +23,39 @@ _MATLAB_NUMBERS = ("double", "single", "int", "uint", "logical", "sparse")
 
 def read_npy(stream: IO[bytes]) -> list[Block]:
     """The matrix, or the stack of matrices, in a .npy file."""
+    _require_numbers(stream)
+    stream.seek(0)
+    return as_blocks(npy.read_array(stream, allow_pickle=False))
+
+
+def _require_numbers(stream: IO[bytes]) -> None:
     old = npy.read_magic(stream) == (1, 0)
     shape, _, dtype = (npy.read_array_header_1_0 if old else npy.read_array_header_2_0)(stream)
     if dtype.kind not in "biuf":
         kind = "pickled objects, which are never loaded" if dtype.hasobject else f"{dtype} values"
         raise InputError(f"It holds {kind}. Save an array of real numbers.")
     require_cells(math.prod(shape), "The array", bytes_each=32)
-    stream.seek(0)
-    return _matrices(npy.read_array(stream, allow_pickle=False))
 
 
-def read_npz(archive: zipfile.ZipFile, options: ReadOptions) -> list[Block]:
-    """The matrices in one array of a .npz file."""
+def read_npz(data: bytes, options: ReadOptions) -> list[Block]:
+    """The matrices in one array of a .npz file, or the sparse one that SciPy saved in it."""
+    archive = zipfile.ZipFile(io.BytesIO(data))
     names = [name.removesuffix(".npy") for name in archive.namelist()]
+    if {"format", "shape", "data"} <= set(names):
+        return _read_sparse(data)
     with archive.open(choose(names, names, options.name, "array") + ".npy") as stream:
         return read_npy(stream)
+
+
+def _read_sparse(data: bytes) -> list[Block]:
+    with np.load(io.BytesIO(data), allow_pickle=False) as arrays:
+        require_cells(math.prod(map(int, arrays["shape"][:3])), "The matrix", bytes_each=32)
+    matrix = sparse.load_npz(io.BytesIO(data))
+    if matrix.dtype.kind not in "biuf":
+        raise InputError(f"It holds {matrix.dtype} values. Save a matrix of real numbers.")
+    if hasattr(matrix, "check_format"):
+        matrix.check_format(full_check=True)  # an index out of range would be written to
+    return as_blocks(matrix.toarray())
 
 
 def read_mat(data: bytes, options: ReadOptions) -> list[Block]:
@@ -62,7 +81,8 @@ def read_mat(data: bytes, options: ReadOptions) -> list[Block]:
     return read_npy(io.BytesIO(worker.stdout))
 
 
-def _matrices(array: Any) -> list[Block]:
+def as_blocks(array: Any) -> list[Block]:
+    """A matrix, or each of a stack of them."""
     if array.ndim not in (2, 3) or not array.size:
         raise InputError(
             f"The array has shape {array.shape}. Save a matrix with a row for each input, "

@@ -21,38 +21,64 @@ _COMMENT = re.compile(r"\s*(?:#|%|//)(?![,;|\t])")
 _DECORATION = re.compile(r"\s*(?:```.*|[-=+|: ]*[-=]{3}[-=+|: ]*|\x1a)\s*")
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*\s*', re.IGNORECASE)  # a first line that Excel honours
 _SPACED_CELL = re.compile(r'"([^"]*)"|([^ \t\r\n]+)')
+_R_INDEX = re.compile(r"^ *\[\d+,\] | \[,\d+\]$")  # whose commas separate nothing
 _SAMPLE_LINES, _SAMPLE_WIDTH = 60, 2000
 _CHUNK = 2**22
 
 
 def read_delimited(data: bytes, options: ReadOptions) -> Grid:
     """The rows of UTF-8 text, without its comments and blank lines."""
-    start = _lines(data[:_CHUNK], options.skip)
-    first = next(_lines(data[:100], 0), (0, ""))[1]
-    declared = _DECLARED.fullmatch(first)
-    sample = [
-        text[:_SAMPLE_WIDTH]
-        for _, text in islice((x for x in start if not _is_aside(x[1])), _SAMPLE_LINES)
-    ]
+    declared = _DECLARED.fullmatch(next(_lines(data[:100]), (0, ""))[1])
+    sample = sample_lines(data)
+    ending = "" if options.delimiter else _row_ending(sample)
+    sample = [_without_ending(text, ending) for text in sample]
     delimiter = options.delimiter or (declared and declared[1]) or _best_delimiter(sample)
     # Trials are counted as they are read, so their cells are never all in memory.
-    require_cells(_count_cells(data, delimiter), "The file", 16 if options.trials else 100)
-    lines = _lines(data, max(options.skip, 1 if declared else 0))
+    require_cells(count_cells(data, delimiter), "The file", 16 if options.trials else 100)
+    lines: Iterator[tuple[int, str]] = islice(_lines(data), bool(declared), None)
+    if ending:
+        lines = ((line, _without_ending(text, ending)) for line, text in lines)
     return Grid(_rows(lines, delimiter), spaced=delimiter == " ")
 
 
-def _lines(data: bytes, skip: int) -> Iterator[tuple[int, str]]:
+def sample_lines(data: bytes) -> list[str]:
+    """The start of each of the first lines that are neither blank, comments nor rules."""
+    texts = (text for _, text in _lines(data[:_CHUNK]) if not _is_aside(text))
+    return [text[:_SAMPLE_WIDTH] for text in islice(texts, _SAMPLE_LINES)]
+
+
+def _row_ending(sample: list[str]) -> str:
+    """The mark that only ends the rows, as in "410 160;", and so separates no cells."""
+    for mark in ";,":
+        marked = [text.rstrip() for text in sample if mark in text]
+        spaced = all(re.search(r"[\s,]", text[:-1].strip()) for text in marked)
+        ends = all(text.index(mark) == len(text) - 1 for text in marked)
+        if marked and ends and spaced and sum(map(_ends_in_digit, sample)) <= len(marked) + 1:
+            return mark
+    return ""
+
+
+def _ends_in_digit(text: str) -> bool:
+    return text.rstrip(" \t\n;,")[-1:].isdigit()
+
+
+def _without_ending(text: str, mark: str) -> str:
+    return text.rstrip().removesuffix(mark) + "\n" if mark else text
+
+
+def _lines(data: bytes) -> Iterator[tuple[int, str]]:
     # A sample may end inside a character, hence "replace".
     stream = io.TextIOWrapper(io.BytesIO(data), "utf-8", errors="replace", newline=None)
-    return islice(enumerate(stream, 1), min(skip, len(data)), None)
+    return enumerate(stream, 1)
 
 
 def _is_aside(text: str) -> bool:
     return text.isspace() or bool(_COMMENT.match(text) or _DECORATION.fullmatch(text[:500]))
 
 
-def _count_cells(data: bytes, delimiter: str) -> int:
-    lines = max(data.count(b"\n"), data.count(b"\r"))
+def count_cells(data: bytes, delimiter: str) -> int:
+    """About how many cells there are, found without splitting the text."""
+    lines = data.count(b"\n")
     if delimiter != " ":
         return lines + data.count(delimiter.encode())
     count = 0
@@ -64,6 +90,8 @@ def _count_cells(data: bytes, delimiter: str) -> int:
 
 def _best_delimiter(sample: list[str]) -> str:
     """The delimiter under which most lines have one width, and most are numbers."""
+    if any(_R_INDEX.search(text) for text in sample):
+        return " "
     fits = {delimiter: _fit(sample, delimiter) for delimiter in _DELIMITERS}
     if fits["\t"][1] >= max(fits[" "][1], 1):
         del fits[" "]  # all that spaces could add is the words of a title

@@ -1,41 +1,63 @@
 """JSON: a matrix, a list of matrices, an object with labels, or records."""
 
 import json
+from collections.abc import Iterator
 from typing import Any
 
 from robust_capacity.basics.errors import InputError
 
-from ..grid.blocks import Block, Cell, Grid, Numbers, Row, choose, label
-from ..grid.cells import decimal_mark, is_text, to_numbers
+from ..grid.blocks import Block, Cell, Grid, Numbers, Row, choose, filled, label
+from ..grid.cells import decimal_mark, is_text, to_matrix
 from ..read_options import TRIAL_FLAGS, ReadOptions, flag
 from ..sizes import require_cells, require_matrices
-from .json_text import load_json
 
 # The last name of each is the one that pandas writes with orient="split".
 _VALUE_KEYS = ("matrix", "counts", "values", "data")
 _INPUT_KEYS, _OUTPUT_KEYS = ("inputs", "index"), ("outputs", "columns")
+_DEEPEST = 4  # keys above a table
+
+Path = tuple[str, ...]
 
 
-def read_json(data: bytes, options: ReadOptions, notes: list[str]) -> list[Block]:
-    """The tables in UTF-8 JSON."""
-    content = load_json(data)
-    if isinstance(content, dict):
-        content = _chosen(content, options.name)
+def tables_in(content: Any, options: ReadOptions, notes: list[str]) -> list[Block]:
+    """The tables in decoded JSON, or in a literal of the same shape."""
+    if found := dict(_named_tables(content, (), {})):
+        content = found[_chosen(list(found), options.name)]
+    elif isinstance(content, dict) and options.name is not None:
+        choose([], [], options.name, "key")
     if options.trials:
         return [_trials(content)]
     return _tables(content, options, notes)
 
 
-def _chosen(content: dict[str, Any], name: str | None) -> Any:
-    """An object's table under a usual key, beside the labels that the object gives."""
-    tables = [key for key, value in content.items() if _depth(value) > 1]
-    if name is None and not tables:
-        return content
-    key = choose(tables, [key for key in tables if key in _VALUE_KEYS], name, "key")
-    if _value_key(content[key]):
-        return content[key]
-    labels = {axis: content[axis] for axis in (*_INPUT_KEYS, *_OUTPUT_KEYS) if axis in content}
-    return {"matrix": content[key], **labels}
+def _named_tables(content: Any, path: Path, labels: dict[str, Any]) -> Iterator[tuple[Path, Any]]:
+    """Each table under the keys that lead to it, with the labels given beside or above it."""
+    if isinstance(content, list) and content and all(map(_value_key, content)):
+        names = [label(_cell(item.get("name", float(n)))) for n, item in enumerate(content)]
+        content = dict(zip(names, content, strict=True)) if len(set(names)) == len(names) else {}
+    if not isinstance(content, dict) or len(path) > _DEEPEST:
+        return
+    labels = labels | {key: content[key] for key in _INPUT_KEYS + _OUTPUT_KEYS if key in content}
+    for key, value in content.items():
+        if inner := list(_named_tables(value, (*path, key), labels)):
+            yield from inner
+        elif _depth(value) > 1:
+            yield (*path, key), {"matrix": value, **labels}
+
+
+def _chosen(paths: list[Path], wanted: str | None) -> Path:
+    """The table that is named, by any of its keys or by all of them, or else the likeliest."""
+    names = {"/".join(path): path for path in paths}
+    if wanted is not None and wanted not in names:
+        fits = {x: path for x, path in names.items() if f"/{wanted}/" in f"/{x}/"}
+        fits = fits or {x: path for x, path in names.items() if ".".join(path) == wanted}
+        if fits:
+            names, wanted = fits, None
+    usual = [name for name, path in names.items() if path[-1] in _VALUE_KEYS]
+    # Under a usual key it is the table only if the others are beside it, or further down.
+    depth = min(map(len, names.values()))
+    likely = [name for name in usual if len(names[name]) == depth]
+    return names[choose(list(names), likely, wanted, "key")]
 
 
 def _value_key(content: Any) -> str | None:
@@ -87,7 +109,7 @@ def _tables(content: Any, options: ReadOptions, notes: list[str]) -> list[Block]
         if options.transpose is None:
             notes.append(f"The outer keys are the inputs; if not, pass {flag('transpose')}.")
     if _are_records(content) and _depth(content) == 2:
-        content = _filled(content, "")
+        return [_grid(_rows(_filled(content, "")), header=True)]
     if not isinstance(content, list) or _depth(content) < 3:
         return [_block(_rows(content), inputs, outputs, options, "")]
     require_matrices(len(content))
@@ -120,17 +142,13 @@ def _block(
     named = any(isinstance(cell, str) and cell != "null" and is_text(cell) for cell in edge)
     if named and inputs is None and outputs is None:
         return _grid(rows, title)  # a spreadsheet's rows, labels and all
-    if odd := [row for row in rows if len(row.cells) != len(rows[0].cells)]:
-        raise InputError(
-            f"Row {odd[0].line} has {len(odd[0].cells)} entries and the first has "
-            f"{len(rows[0].cells)}; give every row one for each output."
-        )
-    values = to_numbers(rows, options.decimal or decimal_mark(rows), in_json=True)
+    values = to_matrix(rows, options.decimal or decimal_mark(rows), in_json=True)
     return Numbers(values, inputs, outputs, title)
 
 
 def _trials(content: Any) -> Grid:
     """Trials from records, from named columns, or from rows."""
+    names = None
     if value_key := _value_key(content):
         names, content = _labels(content, _OUTPUT_KEYS), content[value_key]
         if names and isinstance(content, list):
@@ -140,9 +158,11 @@ def _trials(content: Any) -> Grid:
     if isinstance(content, dict) and all(isinstance(x, list) for x in content.values()):
         if len({len(column) for column in content.values()}) != 1:
             raise InputError("The lists differ in length; give each one value for every trial.")
-        content = [list(content), *map(list, zip(*content.values(), strict=True))]
+        names = list(content)
+        content = [names, *map(list, zip(*content.values(), strict=True))]
     rows = _rows(_filled(content, "") if _are_records(content) else content)
-    return _grid([Row(line, ["" if x == "null" else x for x in cells]) for line, cells in rows])
+    rows = [Row(line, ["" if x == "null" else x for x in cells]) for line, cells in rows]
+    return _grid(rows, header=True if names or _are_records(content) else None)
 
 
 def _are_records(content: Any) -> bool:
@@ -156,5 +176,5 @@ def _filled(records: list[dict[str, Any]], missing: Cell) -> list[list[Any]]:
     return [keys, *([record.get(key, missing) for key in keys] for record in records)]
 
 
-def _grid(rows: list[Row], title: str = "") -> Grid:
-    return Grid([row for row in rows if any(cell != "" for cell in row.cells)], title=title)
+def _grid(rows: list[Row], title: str = "", header: bool | None = None) -> Grid:
+    return Grid([row for row in rows if filled(row)], title=title, header=header)

@@ -13,6 +13,10 @@ _FENCE = re.compile(r"^```.*$", re.MULTILINE)
 _START = re.compile(rb'\s*(?:(?:```|//).*\s*)*(?:\{\s*["}]|\[\s*(?:[\[{\]]|null))')
 
 
+class NotJsonError(InputError):
+    """The text is not JSON, though it may be a literal of some other language."""
+
+
 def looks_like_json(data: bytes) -> bool:
     """Whether text begins as a JSON table does."""
     return bool(_START.match(data[:1000]))
@@ -27,7 +31,7 @@ def load_json(data: bytes) -> Any:
     try:
         return _decode(_FENCE.sub("", data.decode()))
     except json.JSONDecodeError as error:
-        raise InputError(
+        raise NotJsonError(
             f"It is not valid JSON: {error}. Look for a comment, or a comma after a last item."
         ) from None
     except RecursionError:

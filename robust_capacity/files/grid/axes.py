@@ -1,0 +1,65 @@
+"""The names of a table's two axes, gathered into its corner as `rows\\columns`."""
+
+from .blocks import Cell, Row, filled, label, without_columns
+from .cells import is_caption, is_text
+from .vocabulary import CORNER, INPUT, OUTPUT
+
+_TOP = 50  # lines in which the header is looked for
+
+
+def corner(rows: Cell, columns: Cell) -> str:
+    """The corner cell that names both axes."""
+    return f"{label(rows)}\\{label(columns)}"
+
+
+def with_axis_names(rows: list[Row]) -> list[Row]:
+    """The rows, with axis names that have a line or a column to themselves moved to the corner."""
+    top = next((i for i, row in enumerate(rows[:_TOP]) if not is_caption(row)), len(rows))
+    if len(rows) < top + 3:
+        return rows
+    above, header, body = rows[:top], rows[top], rows[top + 1 :]
+    down: Cell = ""
+    across: Cell = ""
+    if _names_the_index(header, body):
+        if len(header.cells) < len(body[1].cells):
+            header = Row(header.line, ["", *header.cells])
+        down, across, body = body[0].cells[0], header.cells[0], body[1:]
+    elif side := _name_at_the_side(header, body):
+        down = side
+        header, *body = without_columns([header, *body], {0})
+    if above and _names_the_columns(above[-1], header):
+        across, down = filled(above.pop())[0], down or header.cells[0]
+    if not (down or across):
+        return rows
+    return [*above, Row(header.line, [corner(down, across or " "), *header.cells[1:]]), *body]
+
+
+def _has_role(name: Cell) -> bool:
+    return INPUT.occur_in(name) or OUTPUT.occur_in(name)
+
+
+def _names_the_index(header: Row, body: list[Row]) -> bool:
+    """Whether the line below the header is the one that pandas gives to the name of the index."""
+    first, name = body[0], body[0].cells[0]
+    if not is_caption(first) or name == "" or name in header.cells or len(body) < 3:
+        return False
+    if len(first.cells) == 1 and first.line == header.line + 1:
+        return len(body[1].cells) - len(header.cells) in (0, 1) and not is_text(body[1].cells[-1])
+    # With blank cells it could be an input never observed, unless a rule or its name says not.
+    ruled_off = body[1].line - first.line > first.line - header.line
+    return ruled_off or name in CORNER or (_has_role(name) and _has_role(header.cells[0]))
+
+
+def _name_at_the_side(header: Row, body: list[Row]) -> Cell:
+    """A name that spans the rows from a column left of their labels, or "" if there is none."""
+    names = {row.cells[0] for row in body} - {""}
+    if len(names) != 1 or header.cells[0] != "" or any(len(row.cells) < 4 for row in body):
+        return ""
+    name = names.pop()
+    return name if _has_role(name) and all(row.cells[1] != "" for row in body) else ""
+
+
+def _names_the_columns(caption: Row, header: Row) -> bool:
+    """Whether a caption stands over the columns of numbers, where a title would not."""
+    named = caption.cells[0] == "" and _has_role(filled(caption)[0])
+    return named and len(label(filled(caption)[0]).split()) <= 3 and is_text(header.cells[-1])

@@ -1,0 +1,131 @@
+"""Lines that hold several matrices, or one that is wrapped over several blocks."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import chain, pairwise
+
+from ..read_options import ReadOptions, flag
+from ..sizes import require_matrices
+from .aligned import Lines, realigned
+from .axes import with_axis_names
+from .blocks import Grid, Row, filled, label
+from .cells import is_caption, is_number, is_text, marks_missing
+from .patterns import counts_up
+
+Part = list[Row]
+
+
+def matrices_in(grid: Grid, lines: Lines, options: ReadOptions, notes: list[str]) -> list[Grid]:
+    """A grid for each matrix."""
+    parts = _blocks(list(grid.rows), bool(options.header))
+    if grid.spaced:
+        parts = _unwrapped([realigned(part, lines) for part in parts], notes)
+    parts = _with_their_remarks(parts)
+    if len(parts) < 2 or not _are_apart(parts, lines, options.split, notes):
+        return [replace(grid, rows=list(chain(*parts)))]
+    require_matrices(len(parts))
+    titles = [_title(part, lines) for part in parts]
+    if "" in titles or len(set(titles)) < len(titles):
+        titles = [f"matrix {index}" for index in range(len(parts))]
+    return [replace(grid, rows=x, title=title) for x, title in zip(parts, titles, strict=True)]
+
+
+def _holds_numbers(row: Row) -> bool:
+    """Whether a row has two numbers side by side, as a title such as "Run 2" has not."""
+    return any(is_number(a) and is_number(b) for a, b in pairwise(filled(row)[:20]))
+
+
+def _is_heading(row: Row, width: int) -> bool:
+    """Whether a row among rows of this width is a title or a header."""
+    words = [is_text(cell) and not marks_missing(cell) for cell in row.cells[:20]]
+    return any(words[len(row.cells) == width :]) and not _holds_numbers(row)
+
+
+def _blocks(rows: list[Row], header: bool) -> list[Part]:
+    """The rows, cut wherever two or more lines of numbers are followed by something else."""
+    parts: list[Part] = []
+    run = 0
+    for before, row in pairwise([Row(0, []), *rows]):
+        width, first = len(before.cells), parts[-1][0].cells if parts else []
+        numeric = is_number(row.cells[-1]) or _holds_numbers(row)
+        broken = row.line > before.line + 1 or (not numeric and _is_heading(row, width))
+        if run > 1 and not broken:
+            again = row.cells == first and (header or not is_number(first[0]))
+            again |= row.cells == first and width > 2 and counts_up(first)
+            headed = len(row.cells) < width and len(first) < width  # R wraps with no blank line
+            broken = again or headed or (len(row.cells) != width and _is_heading(row, width))
+        if not parts or (broken and run > 1):
+            parts.append([])
+        parts[-1].append(row)
+        run = numeric + (0 if broken else run)
+    return parts
+
+
+def _unwrapped(parts: list[Part], notes: list[str]) -> list[Part]:
+    """The parts, each joined to the last if it has the same rows under further column names."""
+    joined = parts[:1]
+    for part in parts[1:]:
+        left, right = with_axis_names(joined[-1]), with_axis_names(part)
+        header, *body = right
+        above, table = left[: -len(right)], left[-len(right) :]
+        labels = [[row.cells[0] for row in rows] for rows in (table[1:], body)]
+        names = header.cells[len(header.cells) == len(right[-1].cells) :]
+        headed = len(header.cells) < len(right[-1].cells) or not is_number(header.cells[0])
+        new = header.cells[0] == table[0].cells[0] or len(names) == len(header.cells)
+        if body and headed and new and labels[0] == labels[1] and _are_new(names, table[0]):
+            more = [names, *(row.cells[1:] for row in body)]
+            wide = [Row(n, cells + x) for (n, cells), x in zip(table, more, strict=True)]
+            joined[-1] = above + wide
+            notes.append(f"Joined the columns that continue on line {header.line}.")
+        else:
+            joined.append(part)
+    return joined
+
+
+def _are_new(names: Sequence[object], header: Row) -> bool:
+    return not set(names) & set(header.cells)
+
+
+def _with_their_remarks(parts: list[Part]) -> list[Part]:
+    """The parts, with each that is not a matrix joined to the next one, or else to the last."""
+    matrices: list[Part] = []
+    waiting: Part = []
+    for part in parts:
+        waiting += part
+        if sum(map(_holds_numbers, part[:100])) > 1:
+            matrices.append(waiting)
+            waiting = []
+    return [*matrices[:-1], [*chain(*matrices[-1:]), *waiting]]
+
+
+def _are_apart(parts: list[Part], lines: Lines, split: bool | None, notes: list[str]) -> bool:
+    """Whether the parts are matrices of their own, instead of groups of rows."""
+    if split is not None:
+        return split
+    bodies = [[row for row in part if _holds_numbers(row)] for part in parts]
+    rows = list(chain(*bodies))
+    labels = [row.cells[0] for row in rows if is_text(row.cells[0])]
+    headed = any(part[0] != body[0] for part, body in zip(parts[1:], bodies[1:], strict=True))
+    if len(set(labels)) == len(rows) and not headed:
+        return False
+    marked = headed or len(set(labels)) < len(labels) or all(_title(x, lines) for x in parts)
+    alike = len(set(map(len, parts))) == 1 and len(rows) != len(rows[0].cells)
+    if marked or alike or len({len(body[-1].cells) for body in bodies}) > 1:
+        notes.append(
+            f"Line {parts[1][0].line} was taken to start another matrix. "
+            f"If the {len(parts)} matrices are one table, pass {flag('split', False)}."
+        )
+        return True
+    notes.append(
+        f"Read on past the gap above line {parts[1][0].line}. "
+        f"If it parts two matrices, pass {flag('split')}."
+    )
+    return False
+
+
+def _title(part: Part, lines: Lines) -> str:
+    """The caption that a part starts with, or the comment just above it."""
+    if is_caption(part[0]):
+        return label(filled(part[0])[0])
+    above = lines(part[0].line - 1).strip()
+    return above.lstrip("#%/ ") if above.startswith(("#", "%", "//")) else ""
