@@ -1,5 +1,8 @@
 """Under a real memory cap, an oversize file gets an error that names the limit, not a crash."""
 
+import bz2
+import gzip
+import lzma
 import os
 import subprocess
 import sys
@@ -12,7 +15,20 @@ CAPPED = (
 )
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces this cap")
+pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces this cap")
+
+
+def refusal(content, flags=""):
+    done = subprocess.run(
+        [sys.executable, "-c", CAPPED, "estimate", "-", *flags.split()],
+        input=content,
+        capture_output=True,
+        env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},  # each thread reserves address space
+    )
+    assert done.returncode == 2
+    return done.stderr.decode()
+
+
 @pytest.mark.parametrize(
     ("line", "lines", "flags", "cause"),
     [
@@ -23,12 +39,10 @@ CAPPED = (
     ids=["cells", "memory", "labels"],
 )
 def test_an_oversize_file_is_refused(line, lines, flags, cause):
-    done = subprocess.run(
-        [sys.executable, "-c", CAPPED, "estimate", "-", *flags.split()],
-        input="".join(map(line.format, range(lines))),
-        capture_output=True,
-        text=True,
-        env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},  # each thread reserves address space
-    )
-    assert done.returncode == 2
-    assert cause in done.stderr
+    assert cause in refusal("".join(map(line.format, range(lines))).encode(), flags)
+
+
+@pytest.mark.parametrize("packer", [gzip, bz2, lzma])
+def test_a_small_file_that_unpacks_to_four_gibibytes_is_refused(packer):
+    content = packer.compress(b"0" * 2**22) * 2**10
+    assert "The unpacked file is larger than the limit of 256 MiB" in refusal(content)

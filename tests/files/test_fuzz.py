@@ -1,17 +1,25 @@
 """Whatever a file holds, the reader gives a sound table or an InputError."""
 
+import bz2
+import gzip
 import io
 import json
+import lzma
 import warnings
 from functools import cache
 
 import numpy as np
 import openpyxl
+import pandas as pd
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
+from scipy import sparse
+from scipy.io import mmwrite
 
 import robust_capacity as rc
+from tests.files import test_literals, test_printouts, test_several_matrices
+from tests.files.reading import read, written
 
 seeded = settings(
     max_examples=120,
@@ -50,6 +58,7 @@ layouts = st.fixed_dictionaries(
         "header": st.booleans(),
         "row_labels": st.booleans(),
         "transpose": st.booleans(),
+        "split": st.booleans(),
         "totals": st.sampled_from(["row", "column", "both", "none"]),
         "skip": st.integers(0, 3),
         "decimal": st.sampled_from(".,"),
@@ -58,8 +67,8 @@ layouts = st.fixed_dictionaries(
 )
 columns = st.sampled_from([1, 2, 3, "a", "b"])
 trials = st.fixed_dictionaries(
-    {"input": columns, "output": columns},
-    optional={"bins": st.sampled_from([2, [0.5]]), "header": st.booleans()},
+    {"input": columns, "output": columns | st.lists(columns, max_size=2)},
+    optional={"count": columns, "bins": st.sampled_from([2, [0.5]]), "header": st.booleans()},
 )
 options = st.one_of(st.just({}), layouts, trials)
 keys = st.sampled_from(["a", "b", "matrix", "data", "inputs", "outputs", "columns"])
@@ -102,17 +111,21 @@ def test_any_json(document, settings):
 
 @cache
 def sound_files():
-    book, streams = openpyxl.Workbook(), [io.BytesIO() for _ in range(3)]
+    book = openpyxl.Workbook()
     book.active.append([9, 1])
-    book.save(streams[0])
-    np.save(streams[1], np.eye(2))
-    np.savez_compressed(streams[2], Q=np.eye(2))
-    return [stream.getvalue() for stream in streams]
+    return [
+        written(book.save),
+        written(lambda file: np.save(file, np.eye(2))),
+        written(lambda file: np.savez_compressed(file, Q=np.eye(2))),
+        written(lambda file: sparse.save_npz(file, sparse.eye_array(2, format="csr"))),
+        written(pd.DataFrame(np.eye(2), ["a", "b"], ["x", "y"]).to_parquet),
+        *(packer.compress(b"9,1\n2,8") for packer in (gzip, bz2, lzma)),
+    ]
 
 
 @seeded
 @given(
-    st.integers(0, 2), st.lists(st.tuples(st.integers(0, 5000), st.binary(max_size=2)), max_size=3)
+    st.integers(0, 7), st.lists(st.tuples(st.integers(0, 5000), st.binary(max_size=2)), max_size=3)
 )
 def test_any_damage_to_a_binary_file(which, edits):
     data = bytearray(sound_files()[which])
@@ -145,3 +158,55 @@ def test_a_table_is_read_right_or_queried(counts, delimiter, encoding, above, he
         settled = {"header": header, "row_labels": labels, "totals": "none", "transpose": False}
         table = rc.read_table(io.BytesIO(data), **settled)
     assert_array_equal(table.values, counts)
+
+
+SOUND_TEXTS = [
+    *test_literals.LITERALS,
+    *test_literals.LABELLED,
+    *test_printouts.UNLABELLED.values(),
+    *(text for text, *_ in test_printouts.LABELLED.values()),
+    *(x for x in test_several_matrices.NAMED.values() if isinstance(x, str)),
+    *(x for x in test_several_matrices.UNNAMED.values() if isinstance(x, str)),
+    test_printouts.WEKA,
+    pd.DataFrame(test_printouts.WIDE[:, :9]).rename_axis("k").to_string(line_width=30),
+    written(lambda file: mmwrite(file, sparse.coo_array([[9, 1], [0, 8]]))).decode(),
+    "(a, 0.1)\n(b, 0.7)\n(b, 0.9)",
+    "a,b,n\n0,0,37\n0,1,8\n1,1,61",
+]
+pieces = st.sampled_from([*AWKWARD, *"[](){}&|;:=,'\\\n%*", "\\\\", "...", "\n\n", "  ", "c("])
+edits = st.lists(st.tuples(st.integers(0, 999), st.integers(0, 4), pieces), max_size=3)
+
+
+@settings(seeded, max_examples=600)
+@given(st.sampled_from(SOUND_TEXTS), edits, options)
+def test_any_damage_to_a_printout_or_a_literal(text, edits, settings):
+    for position, length, replacement in edits:
+        position %= len(text) + 1
+        text = text[:position] + replacement + text[position + length :]
+    check(text.encode(), settings)
+
+
+def framed(counts):
+    rows, columns = ([f"a {k}" for k in range(size)] for size in counts.shape)
+    return pd.DataFrame(counts, rows, columns).rename_axis(index="sent", columns="got")
+
+
+PRINTERS = [
+    str,
+    repr,
+    lambda counts: np.array2string(counts.astype(float), max_line_width=24),
+    lambda counts: "[" + "; ".join(" ".join(map(str, row)) for row in counts) + "]",
+    lambda counts: framed(counts).to_string(line_width=30),
+    lambda counts: written(lambda file: mmwrite(file, sparse.coo_array(counts))),
+    lambda counts: (
+        "\\begin{matrix}" + "\\\\".join("&".join(map(str, row)) for row in counts) + "\\end{matrix}"
+    ),
+]
+
+
+@seeded
+@given(st.integers(2, 5), st.integers(2, 9), st.integers(0, 999), st.sampled_from(PRINTERS))
+def test_what_is_printed_is_read_back(rows, columns, seed, printer):
+    random = np.random.default_rng(seed)
+    counts = random.integers(1, 10 ** random.integers(1, 6, columns), (rows, columns))
+    assert_array_equal(read(printer(counts), totals="none", transpose=False).values, counts)

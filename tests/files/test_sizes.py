@@ -1,5 +1,6 @@
 """Files and tables past a limit are refused before memory is spent on them."""
 
+import gzip
 import io
 import struct
 import tracemalloc
@@ -7,6 +8,7 @@ import zipfile
 from contextlib import contextmanager
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import sparse
 from scipy.io import savemat
@@ -14,6 +16,7 @@ from scipy.io import savemat
 import robust_capacity as rc
 from robust_capacity.basics import memory
 from robust_capacity.files import sizes
+from tests.files.reading import stream, written
 
 
 @contextmanager
@@ -28,21 +31,21 @@ def refused(cause, mebibytes):
 
 
 def archive(name, pieces):
-    stream = io.BytesIO()
+    file = io.BytesIO()
     with (
-        zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as packed,
+        zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as packed,
         packed.open(name, "w") as member,
     ):
         member.writelines(pieces)
-    return io.BytesIO(stream.getvalue())
+    return io.BytesIO(file.getvalue())
 
 
 def npy_header(shape):
-    stream = io.BytesIO()
+    file = io.BytesIO()
     np.lib.format.write_array_header_1_0(
-        stream, {"descr": "<f8", "fortran_order": False, "shape": shape}
+        file, {"descr": "<f8", "fortran_order": False, "shape": shape}
     )
-    return stream.getvalue() + bytes(8)
+    return file.getvalue() + bytes(8)
 
 
 def test_a_large_file_is_not_read(tmp_path):
@@ -134,3 +137,34 @@ def test_json_records_are_judged_by_what_they_take_in_memory(monkeypatch):
     source = io.BytesIO(b'{"x": "a", "y": "b"}\n' * 500_000)
     with refused("GiB of memory", 40):
         rc.read_table(source, input="x", output="y")
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        written(lambda file: sparse.save_npz(file, sparse.eye_array(20_000))),
+        "%%MatrixMarket matrix coordinate real general\n20000 20000 1\n1 1 1\n",
+        "# name: Q\n# type: sparse matrix\n# nnz: 1\n# rows: 20000\n# columns: 20000\n1 1 1\n",
+    ],
+    ids=["npz", "mtx", "octave"],
+)
+def test_sparse_matrices_are_judged_by_their_shapes(content):
+    with refused("400,000,000 cells", 20):
+        rc.read_table(stream(content))
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        lambda: written(pd.DataFrame(np.zeros((10**6, 3), np.int8)).to_parquet),
+        lambda: gzip.compress(b"1,2,3\n" * 10**6, 1),
+        lambda: "Q = [" + "1 2 3;" * 10**6 + "]",
+        lambda: "1&2&3\\\\\n" * 10**6,
+    ],
+    ids=["parquet", "gzip", "literal", "latex"],
+)
+def test_the_limit_on_cells_holds_for_every_syntax(content, monkeypatch):
+    monkeypatch.setattr(memory, "memory_limit", lambda: 2**27)
+    source = stream(content())
+    with refused("GiB of memory", 60):
+        rc.read_table(source)
