@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from robust_capacity.basics.arrays import ROUNDING, Array, describe_number
+from robust_capacity.basics.arrays import ROUND_OFF, ROUNDING, Array, describe_number
 from robust_capacity.basics.errors import InputError
 from robust_capacity.basics.frozen import Frozen
 from robust_capacity.basics.labels import Labels, checked_labels, place
@@ -16,7 +16,6 @@ from robust_capacity.problem.channel import Channel, labelled_matrix
 from .sizes import require_cells
 
 LARGEST_ENTRY = 2.0**53  # whole numbers are exact below this
-ROUND_OFF = 1e-9  # an entry no further below zero than this is what arithmetic left of a zero
 JOINT = (
     "The whole table sums to one, as a joint distribution of input and output does. "
     "Divide each row by its sum to get the channel, or give the counts."

@@ -119,6 +119,7 @@ PAIRS = [("lo", 0.11), ("lo", 0.61), ("up", 0.72)]
         "\n".join(map(repr, PAIRS)),
         "".join(f"{list(pair)},\n" for pair in PAIRS),
         repr(PAIRS),
+        "Run one\nMonday\n" + "\n".join(map(repr, PAIRS)),
         "[(lo, 0.11), (lo, 0.61),\n (up, 0.72)]",
         "(lo, 0.11), (lo, 0.61), (up, 0.72)",
         "| s | v |\n|:-:|:-:|\n| lo | 0.11 |\n| **lo** | 0.61 |\n| up | 0.72 |",

@@ -54,6 +54,8 @@ def test_matrices_without_labels(text, end):
     [
         "410 160;\n150 520;",
         "410 160 ;\n150 520",
+        '"410 160";""\n"150 520";""',
+        "Counts;\n;\n410 160;;\n150 520;;",
         "410,160;\n150,520;",
         "410 160; 150 520;",
         "Counts\n410\t160;\n150\t520;",
@@ -113,6 +115,8 @@ R_TABLE = "    got\nsent   x   y   z\n   a  41   6   3\n   b   5 152   9\n"
 LABELLED = {
     "R table": (R_TABLE, "a,b", "x,y,z"),
     "R table in knitr": (behind("##", R_TABLE), "a,b", "x,y,z"),
+    "from a web page": (R_TABLE.replace(" ", "\xa0"), "a,b", "x,y,z"),
+    "one no-break space": (R_TABLE.replace("sent ", "sent\xa0"), "a,b", "x,y,z"),
     "R numbers": ("   y\nx     1   2   5\n  1  41   6   3\n  4   5 152   9", "1,4", "1,2,5"),
     "R unnamed axes": ("   \n      x   y   z\n  a  41   6   3\n  b   5 152   9", "a,b", "x,y,z"),
     "R table wrapped": (
@@ -174,6 +178,16 @@ def test_printed_trials_whose_labels_hold_a_space():
     frame = pd.DataFrame({"sent": ["big cat", "dog", "dog"], "got it": ["dog", "big cat", "dog"]})
     for text in (str(frame), frame.to_string(index=False), behind("##", str(frame))):
         assert_array_equal(read(text, input="sent", output="got it").values, [[0, 1], [1, 1]])
+
+
+def test_a_crosstab_that_has_lost_its_alignment():
+    table = read("got x y z\nsent\na 41 6 3\nb 5 152 9")
+    assert (table.values.tolist(), table.outputs) == (COUNTS, ("x", "y", "z"))
+
+
+def test_a_title_and_a_header_are_not_the_names_of_two_axes():
+    table = read("Counts, day one\nx  y  z\n1  0  0\n0  2  3", header=True)
+    assert table.values.tolist() == [[1, 0, 0], [0, 2, 3]]
 
 
 def test_comments_with_numbers_are_not_knitr_output():

@@ -28,6 +28,7 @@ def one_sheet(file):
 
 NAMED = {
     "comments": "# fresh\n90,10\n20,80\n\n# worn\n60,40\n45,55\n",
+    "double-spaced": "# fresh\n90,10\n\n20,80\n\n# worn\n60,40\n\n45,55\n",
     "savetxt": written(saved_with_titles),
     "titles": "fresh\n90 10\n20 80\nworn\n60 40\n45 55\n",
     "padded titles": "fresh,,\n,x,y\na,90,10\nb,20,80\n,,\nworn,,\n,x,y\na,60,40\nb,45,55\n",
@@ -76,6 +77,11 @@ def test_split_settles_what_a_blank_line_means():
     assert read(uneven).shape == (5, 2)
     assert "--split" in read(uneven).notes[0]
     assert [table.shape for table in read_all(uneven, split=True)] == [(2, 2), (3, 2)]
+
+
+def test_a_comment_above_each_row_parts_nothing():
+    table = read("".join(f"# input {k}\n{a},{b}\n" for k, (a, b) in enumerate(FRESH + WORN)))
+    assert (table.values.tolist(), table.notes) == (FRESH + WORN, ())
 
 
 def test_groups_of_labelled_rows_are_one_table():

@@ -80,7 +80,9 @@ def test_each_of_several_outputs_is_binned():
     assert_array_equal(table.values, [[0, 1, 0, 1], [0, 0, 1, 0]])
 
 
-@pytest.mark.parametrize("one", ["1.0", "1.00", "1.", "1,0", "1.000000000000000000e+00", "+1"])
+@pytest.mark.parametrize(
+    "one", ["1.0", "1.00", "1.", "1,0", "1.000000000000000000e+00", "+1", "\uff11"]
+)
 def test_one_number_in_two_spellings_is_one_symbol(one):
     table = read(f"sent;got\n0;0\n1;1\n{one};{one}\n0;{one}", **PAIR)
     assert (table.inputs, table.outputs) == (("0", "1"), ("0", "1"))

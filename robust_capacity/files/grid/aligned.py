@@ -26,16 +26,17 @@ def realigned(rows: list[Row], lines: Lines) -> list[Row]:
     starts = range(max(body[0] - 2, 0), body[0] + 1)
     for start, header in [*((start, True) for start in starts), (body[0], False)]:
         table = rows[start : body[-1] + 1]
-        name = [table.pop(1)] if start == body[0] - 2 else []
+        name = table.pop(1) if start == body[0] - 2 else None
         split = _by_position(table, lines, header)
-        if not (split and _is_matrix(split[header:]) and _is_better(table, split, header, name)):
+        if not (split and _is_matrix(split[header:])):
             continue
-        indent = lines(split[0].line).find(str(split[0].cells[1]), len(str(split[0].cells[0])))
-        if all(len(lines(row.line).rstrip()) < indent for row in name):
-            split[1:1] = [_unsplit(row, lines) for row in name]
-            titles = [_unsplit(x, lines) if header and _is_title(x) else x for x in rows[:start]]
-            rows = titles + split + rows[body[-1] + 1 :]
-            break
+        if name and _names_the_index(name, split, lines):
+            across, *names = split[0].cells
+            split[0] = Row(name.line, [corner(lines(name.line).strip(), across), *names])
+        elif name or not _is_better(table, split, header):
+            continue
+        titles = [_unsplit(x, lines) if header and _is_title(x) else x for x in rows[:start]]
+        return _with_r_axes(titles + split + rows[body[-1] + 1 :], lines)
     return _with_r_axes(rows, lines)
 
 
@@ -48,6 +49,14 @@ def aligned_trials(grid: Grid, lines: Lines) -> Grid:
         if split and len(split[0].cells) > 1 and not any("" in row.cells[1:] for row in split):
             rows = split
     return replace(grid, rows=chain(rows, rest))
+
+
+def _names_the_index(name: Row, table: list[Row], lines: Lines) -> bool:
+    """Whether a line fits above the labels of a table that is flush right, as pandas prints."""
+    header = lines(table[0].line)
+    indent = header.find(str(table[0].cells[1]), len(str(table[0].cells[0])))
+    flush = len({len(lines(row.line).rstrip()) for row in table}) == 1
+    return flush and "" not in table[0].cells[1:] and len(lines(name.line).rstrip()) < indent
 
 
 def _is_title(row: Row) -> bool:
@@ -100,11 +109,11 @@ def _is_matrix(body: list[Row]) -> bool:
     return len(body) > 1 and bool(cells) and all(is_number(x) and " " not in str(x) for x in cells)
 
 
-def _is_better(plain: list[Row], split: list[Row], header: bool, name: list[Row]) -> bool:
+def _is_better(plain: list[Row], split: list[Row], header: bool) -> bool:
     """Whether to prefer the split by position. A title can fit the gaps by chance."""
     if header and "" in split[0].cells[1:]:
         return False
-    if name or (header and split[0].cells[0] == ""):
+    if header and split[0].cells[0] == "":
         return True
     if plain[header:] == split[header:]:
         return header and all(map(is_text, split[0].cells[1:]))

@@ -9,7 +9,7 @@ _TOP = 50  # lines in which the header is looked for
 
 def corner(rows: Cell, columns: Cell) -> str:
     """The corner cell that names both axes."""
-    return f"{label(rows)}\\{label(columns)}"
+    return f"{label(rows)}\\{label(columns) or ' '}"
 
 
 def with_axis_names(rows: list[Row]) -> list[Row]:
@@ -31,7 +31,7 @@ def with_axis_names(rows: list[Row]) -> list[Row]:
         across, down = filled(above.pop())[0], down or header.cells[0]
     if not (down or across):
         return rows
-    return [*above, Row(header.line, [corner(down, across or " "), *header.cells[1:]]), *body]
+    return [*above, Row(header.line, [corner(down, across), *header.cells[1:]]), *body]
 
 
 def _has_role(name: Cell) -> bool:
@@ -43,8 +43,10 @@ def _names_the_index(header: Row, body: list[Row]) -> bool:
     first, name = body[0], body[0].cells[0]
     if not is_caption(first) or name == "" or name in header.cells or len(body) < 3:
         return False
-    if len(first.cells) == 1 and first.line == header.line + 1:
-        return len(body[1].cells) - len(header.cells) in (0, 1) and not is_text(body[1].cells[-1])
+    if len(first.cells) == 1:
+        cells = body[1].cells
+        fits = first.line == header.line + 1 and len(cells) - len(header.cells) in (0, 1)
+        return fits and is_text(cells[0]) and not is_text(cells[-1])
     # With blank cells it could be an input never observed, unless a rule or its name says not.
     ruled_off = body[1].line - first.line > first.line - header.line
     return ruled_off or name in CORNER or (_has_role(name) and _has_role(header.cells[0]))

@@ -32,6 +32,7 @@ _PLAIN = {
 }
 # The minus sign, fraction slash and curly apostrophe of typeset text.
 _TYPESET = str.maketrans("\u2212\u2044\u2019", "-/'")
+_WIDE_DIGITS = {0xFF10 + digit: str(digit) for digit in range(10)}
 # Not 1,000, which may be a thousand, nor 1e3, which may be hexadecimal.
 _SPELLED_NUMBER = re.compile(
     r"[-+]?(0|[1-9]\d*|(?=\.\d))((\.|,(?!\d{3}$)(?=\d))\d*([eE][-+]?\d{1,3})?|[eE][-+]\d{1,3})?",
@@ -80,7 +81,8 @@ def is_caption(row: Row) -> bool:
 
 def symbol(name: str) -> str | Decimal:
     """What a label stands for: 1, 1.0 and 1.0e+00 are one symbol, but the code 01 is another."""
-    return Decimal(name.replace(",", ".")) if _SPELLED_NUMBER.fullmatch(name) else name
+    digits = name.translate(_WIDE_DIGITS)
+    return Decimal(digits.replace(",", ".")) if _SPELLED_NUMBER.fullmatch(digits) else name
 
 
 def marks_missing(cell: Cell) -> bool:

@@ -1,14 +1,15 @@
 """Finding the rectangle of a table among titles, footnotes and empty columns."""
 
 from collections import Counter
+from dataclasses import replace
 
 from robust_capacity.basics.errors import InputError
 
 from ..read_options import ReadOptions, flag
 from ..sizes import require_cells
 from .axes import with_axis_names
-from .blocks import Grid, Row, filled, note_skipped, shown
-from .cells import is_caption, is_text, loosely
+from .blocks import Grid, Row, filled, label, note_skipped, shown
+from .cells import is_caption, is_number, is_text, loosely
 from .patterns import counts_up, sum_to_one
 
 _MOST_TITLE_LINES = 50
@@ -19,6 +20,9 @@ def rectangle(grid: Grid, options: ReadOptions, notes: list[str]) -> list[Row]:
     rows = list(grid.rows)
     if not rows:
         raise InputError("It has only comments and blank lines. Check that the table was saved.")
+    if _is_one_column_of_rows(rows):
+        rows = [Row(row.line, [*label(filled(row)[0]).split()]) for row in rows]
+        grid = replace(grid, spaced=True, padded=False)
     rows = with_axis_names(rows)
     titles = _count_leading(rows)
     above, rows = rows[:titles], rows[titles:]
@@ -47,6 +51,14 @@ def rectangle(grid: Grid, options: ReadOptions, notes: list[str]) -> list[Row]:
         if len(row.cells) != width:
             raise wrong_width(row, width)
     return rows
+
+
+def _is_one_column_of_rows(rows: list[Row]) -> bool:
+    """Whether each row sits in one cell, where "410 160" is two numbers and not one."""
+    if any(len(filled(row)) > 1 for row in rows):
+        return False
+    words = label(filled(rows[-1])[0]).split(" ")
+    return len(words) > 1 and all(map(is_number, filter(None, words)))
 
 
 def _gives_the_size(rows: list[Row]) -> bool:

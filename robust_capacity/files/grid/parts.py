@@ -7,7 +7,6 @@ from itertools import chain, pairwise
 from ..read_options import ReadOptions, flag
 from ..sizes import require_matrices
 from .aligned import Lines, realigned
-from .axes import with_axis_names
 from .blocks import Grid, Row, filled, label
 from .cells import is_caption, is_number, is_text, marks_missing
 from .patterns import counts_up
@@ -17,7 +16,7 @@ Part = list[Row]
 
 def matrices_in(grid: Grid, lines: Lines, options: ReadOptions, notes: list[str]) -> list[Grid]:
     """A grid for each matrix."""
-    parts = _blocks(list(grid.rows), bool(options.header))
+    parts = _blocks(list(grid.rows), lines, bool(options.header))
     if grid.spaced:
         parts = _unwrapped([realigned(part, lines) for part in parts], notes)
     parts = _with_their_remarks(parts)
@@ -41,31 +40,38 @@ def _is_heading(row: Row, width: int) -> bool:
     return any(words[len(row.cells) == width :]) and not _holds_numbers(row)
 
 
-def _blocks(rows: list[Row], header: bool) -> list[Part]:
+def _blocks(rows: list[Row], lines: Lines, header: bool) -> list[Part]:
     """The rows, cut wherever two or more lines of numbers are followed by something else."""
-    parts: list[Part] = []
-    run = 0
-    for before, row in pairwise([Row(0, []), *rows]):
-        width, first = len(before.cells), parts[-1][0].cells if parts else []
-        numeric = is_number(row.cells[-1]) or _holds_numbers(row)
-        broken = row.line > before.line + 1 or (not numeric and _is_heading(row, width))
-        if run > 1 and not broken:
-            again = row.cells == first and (header or not is_number(first[0]))
-            again |= row.cells == first and width > 2 and counts_up(first)
-            headed = len(row.cells) < width and len(first) < width  # R wraps with no blank line
-            broken = again or headed or (len(row.cells) != width and _is_heading(row, width))
-        if not parts or (broken and run > 1):
+    parts = [rows[:1]]
+    run = untitled = 0  # lines of numbers since the last gap or heading; since the last comment
+    for before, row in pairwise(rows):
+        numeric = is_number(before.cells[-1]) or _holds_numbers(before)
+        run, untitled = (run + 1) * numeric, untitled + numeric
+        gap = row.line > before.line + 1
+        titled = gap and bool(_comment_above(row, lines))
+        if (titled and untitled > 1) or (run > 1 and (gap or _restarts(row, parts[-1], header))):
             parts.append([])
+        if gap or not parts[-1]:
+            run, untitled = 0, 0 if titled or not parts[-1] else untitled
         parts[-1].append(row)
-        run = numeric + (0 if broken else run)
     return parts
+
+
+def _restarts(row: Row, part: Part, header: bool) -> bool:
+    """Whether a row directly below the numbers of a part is a title, or another header."""
+    first, width = part[0].cells, len(part[-1].cells)
+    if row.cells == first:
+        return header or not is_number(first[0]) or (width > 2 and counts_up(first))
+    if len(row.cells) < width and len(first) < width:
+        return True  # R wraps with no blank line, and leaves out the corner
+    return (len(row.cells) != width or not is_number(row.cells[-1])) and _is_heading(row, width)
 
 
 def _unwrapped(parts: list[Part], notes: list[str]) -> list[Part]:
     """The parts, each joined to the last if it has the same rows under further column names."""
     joined = parts[:1]
     for part in parts[1:]:
-        left, right = with_axis_names(joined[-1]), with_axis_names(part)
+        left, right = joined[-1], part
         header, *body = right
         above, table = left[: -len(right)], left[-len(right) :]
         labels = [[row.cells[0] for row in rows] for rows in (table[1:], body)]
@@ -127,5 +133,9 @@ def _title(part: Part, lines: Lines) -> str:
     """The caption that a part starts with, or the comment just above it."""
     if is_caption(part[0]):
         return label(filled(part[0])[0])
-    above = lines(part[0].line - 1).strip()
+    return _comment_above(part[0], lines)
+
+
+def _comment_above(row: Row, lines: Lines) -> str:
+    above = lines(row.line - 1).strip()
     return above.lstrip("#%/ ") if above.startswith(("#", "%", "//")) else ""

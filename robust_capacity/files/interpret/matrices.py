@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from robust_capacity.basics.arrays import ROUND_OFF
 from robust_capacity.basics.errors import InputError
 
 from ..grid.blocks import Block, Cell, Grid, Numbers, Row, as_grid, label, shown, without_columns
@@ -12,7 +13,7 @@ from ..grid.cells import decimal_mark, is_text, to_numbers
 from ..grid.columns import without_spacers, without_text_column
 from ..grid.outline import rectangle
 from ..read_options import TRIAL_FLAGS, ReadOptions, flag
-from ..table import LARGEST_ENTRY, ROUND_OFF, Table
+from ..table import LARGEST_ENTRY, Table
 from .doubts import doubt_a_channel, doubt_spellings, doubt_totals, require_good_labels
 from .headings import find_headings
 from .lists import doubt_a_list

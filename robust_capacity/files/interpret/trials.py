@@ -53,7 +53,10 @@ class _Symbols:
     def _respelled(self, cells: tuple[Cell, ...], notes: list[str]) -> list[str]:
         """One spelling for each number: the declared one, or else the shortest."""
         names, declared = [label(cell) or BLANK for cell in cells], self.declared or []
-        best = {symbol(name): name for name in [*sorted(names, key=len)[::-1], *declared]}
+        best = {
+            symbol(name): name
+            for name in [*sorted(names, key=lambda x: -len(x.encode())), *declared]
+        }
         kept = set(declared)
         spelled = [name if name in kept else best[symbol(name)] for name in names]
         if len(set(spelled)) < len(set(names)):

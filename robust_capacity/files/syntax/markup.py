@@ -39,6 +39,15 @@ def _is_marked_output(text: Text) -> bool:
     return len(rows) > 1 and all(re.search(code_or_prose, x.strip()) for x in text.sample)
 
 
+def with_plain_spaces(text: Text) -> Text:
+    """Aligned text less the no-break spaces of a web page, unless they group thousands."""
+    if "\xa0" not in text.head or any(re.search(r"[;\t|]|,[^\d\]]", x) for x in text.sample):
+        return text
+    if text.has(r"\xa0[ \xa0]| \xa0"):
+        return text.replaced(r"\xa0", " ")
+    return text.replaced(r"(?<!\d)\xa0|\xa0(?!\d{3})", " ") if text.has("  ") else text
+
+
 def has_header_rule(text: Text) -> bool:
     """Whether a line is underlined as the header of a Markdown table is."""
     return text.has(r"^[^|\n]*+\|.*+\n" + _RULE)
@@ -58,8 +67,8 @@ def without_markdown(text: Text) -> Text | None:
 
 def without_brackets(text: Text) -> Text:
     """Lines that are each a tuple or a list, such as `(low, 0.11)`, less brackets and quotes."""
-    rows = text.sample[1:] if len(text.sample) > 2 else text.sample  # the first may be a header
-    if not rows or not all(re.match(_BRACKETED, row) for row in rows):
+    bracketed = [bool(re.match(_BRACKETED, row)) for row in text.sample]
+    if sum(bracketed) <= len(bracketed) / 2:  # the others may be titles and a header
         return text
     text = text.replaced(_BRACKETED, r"\1")
     return text.replaced(r"(?:^|(?<=[, ]))'([^'\"\n]*)'(?=[, ]|$)", r'"\1"')

@@ -22,7 +22,13 @@ from .json_tables import tables_in
 from .json_text import NotJsonError, load_json, looks_like_json
 from .latex import read_latex
 from .literals import find_literals
-from .markup import has_header_rule, without_brackets, without_markdown, without_printing
+from .markup import (
+    has_header_rule,
+    with_plain_spaces,
+    without_brackets,
+    without_markdown,
+    without_printing,
+)
 from .parquet import read_parquet
 from .printouts import read_matlab, read_weka
 from .text import Text
@@ -68,7 +74,8 @@ def read_blocks(
         except NotJsonError:
             if named_json or re.match(rb'\s*\[?\s*\{\s*"', data):
                 raise
-    return _read_text(without_printing(Text.of(data, options.skip)), options, notes)
+    text = without_printing(with_plain_spaces(Text.of(data, options.skip)))
+    return _read_text(text, options, notes)
 
 
 def _read_binary(data: bytes, options: ReadOptions, notes: list[str]) -> list[Block]:
