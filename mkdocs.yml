@@ -8,6 +8,7 @@ nav:
   - Choosing a set: sets.md
   - Choosing a method: methods.md
   - Measurements: measurements.md
+  - File formats: file-formats.md
   - The command line: command-line.md
   - Sweeps and plots: sweeps-and-plots.md
   - Lessons and figures: notebooks.md
