@@ -25,6 +25,8 @@ def csv(values, header=""):
         "predicted\\actual,cat,dog\ncat,37,4\ndog,8,61",
         "Output \\ Input;0;1\n0;37;4\n1;8;61",
         "    truth\npred  0  1\n   0 37  4\n   1  8 61",
+        "Reference\nPrediction cat dog\ncat 37 4\ndog 8 61",
+        "Actual 0 1 All\nPredicted\n0 37 4 41\n1 8 61 69\nAll 45 65 110",
         ",Reference,\nPrediction,cat,dog\ncat,37,4\ndog,8,61",
         ",,True class,\n,,cat,dog\nPredicted class,cat,37,4\n,dog,8,61",
         "Actual,cat,dog\nPredicted,,\ncat,37,4\ndog,8,61",
@@ -145,6 +147,7 @@ LISTS = {
     "many inputs": csv(np.c_[SECRETS, 3000 + RANDOM.integers(900, size=300)]),
     "input plus noise": csv(np.c_[SECRETS, SECRETS + RANDOM.integers(9, size=300)]),
     "each input once": csv(np.c_[:16, 300:348:3], "secret,cycles\n"),
+    "a few": "secret,cycles\n0,300\n0,302\n1,310\n1,312\n2,320\n2,325",
     "indexed trials": pd.DataFrame(BITS[:, :2], columns=["s", "r"]).to_csv(),
     "several outputs": csv(np.c_[np.arange(40) % 8, BITS]),
     "several outputs at random": csv(np.c_[SECRETS[:40] % 16, BITS]),
@@ -181,6 +184,10 @@ def test_a_joint_distribution_is_named(text):
     assert "joint" in said(text)
     with pytest.raises(rc.InputError, match="joint distribution"):
         read(text).to_channel()
+
+
+def test_an_input_never_observed_is_not_the_name_of_an_axis():
+    assert read("sent,a,b\nx,,\n\ny,3,4\nz,1,2").inputs == ("x", "y", "z")
 
 
 def test_round_off_below_zero():

@@ -201,10 +201,11 @@ def test_comments_with_numbers_are_not_knitr_output():
         (repr(pd.DataFrame(np.ones((99, 2)))), "leaves out part"),
         (pd.DataFrame(WIDE).to_string(max_cols=4, show_dimensions=True), "leaves out part"),
         (R_MATRIX + ' [ reached getOption("max.print") -- omitted 9 rows ]', "leaves out part"),
+        ("C =\n 1.0e+03 *\n 1e308 1\n 1 1", "infinite"),
         (WEKA.rpartition("   4")[0], "not the row of class 'b'"),
         (" Columns 1 through 2\n1 2\n3 4\n Column 3\n5\n", "have 1 rows and the first have 2"),
     ],
 )
-def test_part_of_a_printout_is_refused(text, cause):
+def test_a_broken_printout_is_refused(text, cause):
     with pytest.raises(rc.InputError, match=cause):
         read(text)

@@ -51,6 +51,10 @@ UNNAMED = {
     "JSON": f"{json.dumps(FRESH)}\n{json.dumps(WORN)}",
     "R array": ", , 1\n\n     [,1] [,2]\n[1,]   90   10\n[2,]   20   80\n\n"
     ", , 2\n\n     [,1] [,2]\n[1,]   60   40\n[2,]   45   55\n",
+    "R list": "[[1]]\n     [,1] [,2]\n[1,]   90   10\n[2,]   20   80\n\n"
+    "[[2]]\n     [,1] [,2]\n[1,]   60   40\n[2,]   45   55\n",
+    "labelled, no header": "a 90 10\nb 20 80\n\na 60 40\nb 45 55\n",
+    "each under its size": "2 2\n90 10\n20 80\n2 2\n60 40\n45 55\n",
     "Octave array": "# name: Q\n# type: matrix\n# ndims: 3\n 2 2 2\n"
     + "".join(f" {x}\n" for x in (90, 20, 10, 80, 60, 45, 40, 55)),
     "LaTeX": r"\begin{matrix}90&10\\20&80\end{matrix}, \begin{matrix}60&40\\45&55\end{matrix}",

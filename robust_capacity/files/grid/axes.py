@@ -46,10 +46,9 @@ def _names_the_index(header: Row, body: list[Row]) -> bool:
     if len(first.cells) == 1:
         cells = body[1].cells
         fits = first.line == header.line + 1 and len(cells) - len(header.cells) in (0, 1)
-        return fits and is_text(cells[0]) and not is_text(cells[-1])
-    # With blank cells it could be an input never observed, unless a rule or its name says not.
-    ruled_off = body[1].line - first.line > first.line - header.line
-    return ruled_off or name in CORNER or (_has_role(name) and _has_role(header.cells[0]))
+        return fits and (is_text(cells[0]) or _has_role(name)) and not is_text(cells[-1])
+    # With blank cells it could be an input never observed, unless its name says not.
+    return name in CORNER or (_has_role(name) and _has_role(header.cells[0]))
 
 
 def _name_at_the_side(header: Row, body: list[Row]) -> Cell:
@@ -62,6 +61,15 @@ def _name_at_the_side(header: Row, body: list[Row]) -> Cell:
 
 
 def _names_the_columns(caption: Row, header: Row) -> bool:
-    """Whether a caption stands over the columns of numbers, where a title would not."""
-    named = caption.cells[0] == "" and _has_role(filled(caption)[0])
-    return named and len(label(filled(caption)[0]).split()) <= 3 and is_text(header.cells[-1])
+    """Whether a caption names the columns: it stands over them, or pairs with the corner."""
+    name, beside = filled(caption)[0], header.cells[0]
+    if len(label(name).split()) > 3 or not _has_role(name):
+        return False
+    if caption.cells[0] == "" and is_text(header.cells[-1]):
+        return True
+    # Otherwise only a corner that names the other axis shows that this is no title.
+    return (
+        _has_role(beside)
+        and INPUT.occur_in(name) != INPUT.occur_in(beside)
+        and "\\" not in label(beside)
+    )

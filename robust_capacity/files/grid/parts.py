@@ -1,15 +1,15 @@
 """Lines that hold several matrices, or one that is wrapped over several blocks."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from itertools import chain, pairwise
 
 from ..read_options import ReadOptions, flag
 from ..sizes import require_matrices
 from .aligned import Lines, realigned
-from .blocks import Grid, Row, filled, label
-from .cells import is_caption, is_number, is_text, marks_missing
+from .blocks import Cell, Grid, Row, filled, label
+from .cells import is_caption, is_number, is_text, loosely, marks_missing
 from .patterns import counts_up
+from .vocabulary import CORNER
 
 Part = list[Row]
 
@@ -18,7 +18,8 @@ def matrices_in(grid: Grid, lines: Lines, options: ReadOptions, notes: list[str]
     """A grid for each matrix."""
     parts = _blocks(list(grid.rows), lines, bool(options.header))
     if grid.spaced:
-        parts = _unwrapped([realigned(part, lines) for part in parts], notes)
+        parts = [realigned(part, lines) for part in parts]
+        parts = parts if options.split else _unwrapped(parts, notes)
     parts = _with_their_remarks(parts)
     if len(parts) < 2 or not _are_apart(parts, lines, options.split, notes):
         return [replace(grid, rows=list(chain(*parts)))]
@@ -61,7 +62,8 @@ def _restarts(row: Row, part: Part, header: bool) -> bool:
     """Whether a row directly below the numbers of a part is a title, or another header."""
     first, width = part[0].cells, len(part[-1].cells)
     if row.cells == first:
-        return header or not is_number(first[0]) or (width > 2 and counts_up(first))
+        sized = width > 1 and [*map(loosely, first)] == [len(part) - 1, width]
+        return header or sized or not is_number(first[0]) or (width > 2 and counts_up(first))
     if len(row.cells) < width and len(first) < width:
         return True  # R wraps with no blank line, and leaves out the corner
     return (len(row.cells) != width or not is_number(row.cells[-1])) and _is_heading(row, width)
@@ -71,25 +73,26 @@ def _unwrapped(parts: list[Part], notes: list[str]) -> list[Part]:
     """The parts, each joined to the last if it has the same rows under further column names."""
     joined = parts[:1]
     for part in parts[1:]:
-        left, right = joined[-1], part
-        header, *body = right
-        above, table = left[: -len(right)], left[-len(right) :]
-        labels = [[row.cells[0] for row in rows] for rows in (table[1:], body)]
-        names = header.cells[len(header.cells) == len(right[-1].cells) :]
-        headed = len(header.cells) < len(right[-1].cells) or not is_number(header.cells[0])
-        new = header.cells[0] == table[0].cells[0] or len(names) == len(header.cells)
-        if body and headed and new and labels[0] == labels[1] and _are_new(names, table[0]):
-            more = [names, *(row.cells[1:] for row in body)]
-            wide = [Row(n, cells + x) for (n, cells), x in zip(table, more, strict=True)]
-            joined[-1] = above + wide
-            notes.append(f"Joined the columns that continue on line {header.line}.")
+        above, table = joined[-1][: -len(part)], joined[-1][-len(part) :]
+        labels = [[row.cells[0] for row in rows] for rows in (table, part)]
+        whole = len(part) > 1 and len({len(row.cells) for row in part}) == 1
+        if whole and labels[0] == labels[1] and _are_new(part[0].cells[1:], table[0]):
+            pairs = zip(table, part, strict=True)
+            joined[-1] = above + [Row(x.line, x.cells + more.cells[1:]) for x, more in pairs]
+            notes.append(
+                f"Joined the columns that continue on line {part[0].line}. "
+                f"If they are another matrix, pass {flag('split')}."
+            )
         else:
             joined.append(part)
     return joined
 
 
-def _are_new(names: Sequence[object], header: Row) -> bool:
-    return not set(names) & set(header.cells)
+def _are_new(names: list[Cell], header: Row) -> bool:
+    """Whether these are further names of columns. Bare numbers need a corner that shows it."""
+    corner = header.cells[0]
+    named = corner == "" or corner in CORNER or all(map(is_text, names))
+    return named and not set(names) & set(header.cells)
 
 
 def _with_their_remarks(parts: list[Part]) -> list[Part]:

@@ -59,7 +59,7 @@ COUNT = Words(
 QUANTITY = Words(
     "dose|dosage|level|conc(entration)?|intensity|contrast|coherence|amplitude|voltage|volts"
     "|current|power|snr|db|temp(erature)?|time|duration|delay|distance|angle|wavelength|frequency"
-    "|age|year|threshold|stim|stimulus|input|secret|id"
+    "|age|year|threshold|stim|stimulus|input|sent|secret|id"
 )
 
 

@@ -7,7 +7,7 @@ from robust_capacity.basics.errors import InputError
 
 from ..grid.blocks import Numbers
 from ..grid.patterns import counts_up
-from ..grid.vocabulary import COUNT, INPUT
+from ..grid.vocabulary import COUNT, QUANTITY
 from ..read_options import TRIAL_FLAGS, flag
 from ..table import is_whole, rows_sum_to
 
@@ -70,9 +70,10 @@ def _are_triplets(values: Array, last_name: str) -> bool:
 def _has_a_column_of_inputs(values: Array, names: list[str]) -> bool:
     """Whether some column is named, dealt out or sized unlike the counts of an output."""
     rows, columns = values.shape
+    named = sum(map(QUANTITY.occur_in, names)) == 1
     if rows < max(8, columns + 1):
-        return False
-    if sum(map(INPUT.occur_in, names)) == 1 or values.max() == 1:
+        return named and any(_repeats(column, 2) for column in values.T)
+    if named or values.max() == 1:
         return True
     for column in (values[:, 0], values[:, -1]):
         times = np.unique(column, return_counts=True)[1]

@@ -35,7 +35,7 @@ def constructed(call: str, items: list[Any], named: dict[str, Any]) -> Any:
 
 def modified(value: Any, suffix: str) -> Any:
     """A matrix after what follows its last bracket: a transposition, or a number to scale by."""
-    if not suffix.strip(" ,"):
+    if not suffix.strip(" ,>"):
         return value
     operation = re.fullmatch(r"(?:\.?([*/]) *(\S+))?", _TRANSPOSE.sub("", suffix, 1).strip())
     factor = operation and parse(operation[2] or "1")

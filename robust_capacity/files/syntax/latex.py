@@ -4,7 +4,8 @@ import re
 
 from robust_capacity.basics.errors import InputError
 
-from ..grid.blocks import Block, Cell, Grid, Numbers, Row, shown
+from ..grid.axes import corner
+from ..grid.blocks import Block, Cell, Grid, Numbers, Row, filled, shown
 from ..grid.cells import decimal_mark, parse, to_matrix
 from .text import Text
 
@@ -71,10 +72,13 @@ def _environment(source: str, begin: re.Match[str], end: int) -> Block:
 
 
 def _rows(source: str, line: int) -> list[Row]:
-    rows = []
+    rows: list[Row] = []
     for written in re.split(_ROW_END, source):
         spread = re.sub(rf"\\multicolumn\{{(\d\d?)\}}{_GROUP}({_GROUP})", _spread, written)
         cells: list[Cell] = [_plain(x).replace("\\&", "&") for x in re.split(r"(?<!\\)&", spread)]
+        if len(rows) == 2 and "\\midrule" in written and filled(rows[1]) == rows[1].cells[:1]:
+            (top, (across, *names)), (_, (down, *_)) = rows  # pandas gives the index a line
+            rows = [Row(top, [corner(down, across), *names])]
         if any(cells):
             rows.append(Row(line + written.partition("&")[0].count("\n"), cells))
         line += written.count("\n")

@@ -6,6 +6,8 @@ import zipfile
 from collections.abc import Callable
 from dataclasses import replace
 
+import numpy as np
+
 from robust_capacity.basics.errors import InputError
 
 from ..grid.aligned import aligned_trials
@@ -108,7 +110,8 @@ def _read_archive(data: bytes, options: ReadOptions, notes: list[str]) -> list[B
 
 
 def _read_text(text: Text, options: ReadOptions, notes: list[str]) -> list[Block]:
-    blocks = next(filter(None, (read(text) for read in _SYNTAXES)), [])
+    with np.errstate(all="ignore"):  # what a factor makes infinite is refused later
+        blocks = next(filter(None, (read(text) for read in _SYNTAXES)), [])
     if not blocks and options.delimiter is None:
         literals = find_literals(text, notes)
         if len(literals) == 1 and options.name != literals[0][0]:
