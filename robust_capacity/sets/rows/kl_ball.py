@@ -5,18 +5,20 @@ from typing import Any
 import numpy as np
 
 from robust_capacity.basics.arrays import Array
-from robust_capacity.cvx.entries import Entries
 from robust_capacity.kernels.entropies import floored_log, row_dots
 
 from ..contract import Support
+from .divergence_ball import DivergenceBall
 from .radius_search import reach_radius
-from .row_ball import RowBall
 from .rowwise import Response, Rows, Stiffness
 
 _NEVER = -1e4  # the logarithm of a zero: below that of any float, and safe to multiply
+_LEAST_INSIDE = (
+    1e-3  # a smaller nominal entry would be lost in a cone, so its logarithm goes outside
+)
 
 
-class KLBall(RowBall):
+class KLBall(DivergenceBall):
     """Each row has D(row || nominal row) <= radius. Zeros of the nominal stay zero.
 
     Args:
@@ -27,6 +29,8 @@ class KLBall(RowBall):
         >>> [[0.85, 0.15], [0.1, 0.9]] in KLBall([[0.9, 0.1], [0.1, 0.9]], 0.02)
         True
     """
+
+    _weight_powers = (1, 0)
 
     def __init__(self, nominal: Any, radius: Any) -> None:
         super().__init__(nominal, radius)
@@ -91,38 +95,26 @@ class KLBall(RowBall):
     def _reachable(self) -> Array:
         return self._centres > 0
 
-    def cone_count(self) -> int:
-        return 2 * super().cone_count()
-
     def _radii(self) -> Array:
-        """The positive radii, cut where the ball already holds the whole face."""
         widest = -np.where(self._centres > 0, self._logs, 0).min(axis=1)
-        return np.minimum(self.radius, widest + 1)[self.radius > 0]
+        return np.minimum(self.radius, widest + 1)
 
-    def _limits(self, free: Entries, entries: Any, scale: Any) -> list[Any]:
+    def _soft_terms(self, entries: Any, centres: Array, scale: Any) -> Any:
+        """r log(r / a) - r + a."""
         import cvxpy as cp
 
-        centres = self._centres[free.mask]
-        # A tiny nominal entry would be lost inside a cone, so its logarithm goes outside.
-        inner = np.maximum(centres, 1e-3)
-        terms = cp.rel_entr(entries, scale * inner)
-        terms += cp.multiply(np.log(inner) - self._logs[free.mask], entries)
-        return [self._free_row_sums(free, terms) <= scale * self._radii()]
+        inner = np.maximum(centres, _LEAST_INSIDE)
+        outside = cp.multiply(np.log(inner) - np.log(centres) - 1, entries)
+        return cp.rel_entr(entries, scale * inner) + outside + scale * centres
 
-    def _free_support(self, free: Entries, values: Any) -> Support:
-        """min over t >= 0 of t radius + t log sum_m nominal_m exp(V_m / t), for each row."""
+    def _soft_conjugates(self, values: Any, centres: Array, prices: Any) -> Support:
+        """t a (exp(v / t) - 1), for the price t."""
         import cvxpy as cp
 
-        t, ts = self._per_row_variable(free, "temperature", nonneg=True)
-        level, levels = self._per_row_variable(free, "level")
-        terms = cp.Variable(free.count, name="terms")
-        inner = np.maximum(self._centres[free.mask], 1e-3)
-        exponent = values - levels + cp.multiply(self._logs[free.mask] - np.log(inner), ts)
-        constraints = [
-            cp.constraints.ExpCone(exponent, ts, terms),
-            self._free_row_sums(free, cp.multiply(inner, terms)) <= t,
-        ]
-        return Support(cp.sum(level) + self._radii() @ t, constraints)
+        inner, terms = np.maximum(centres, _LEAST_INSIDE), cp.Variable(len(centres), name="terms")
+        exponent = values + cp.multiply(np.log(centres) - np.log(inner), prices)
+        value = cp.multiply(inner, terms) - cp.multiply(centres, prices)
+        return Support(value, [cp.ExpCone(exponent, prices, terms)])
 
 
 def _variances(weights: Array, values: Array) -> Array:

@@ -5,12 +5,11 @@ from typing import Any
 import numpy as np
 
 from robust_capacity.basics.arrays import TINY, Array
-from robust_capacity.cvx.entries import Entries
 from robust_capacity.kernels.entropies import row_dots
 
 from ..contract import Support
+from .divergence_ball import DivergenceBall
 from .radius_search import reach_radius
-from .row_ball import RowBall
 from .rowwise import Response, Rows, Stiffness
 
 # A response sits at position 1 / (log multiplier + _OFFSET); at _AT_Q it equals q to rounding.
@@ -18,7 +17,7 @@ _OFFSET, _AT_Q = 100.0, 0.1
 _AT_CHEAPEST = 1e18
 
 
-class LikelihoodBall(RowBall):
+class LikelihoodBall(DivergenceBall):
     """Each row has D(nominal row || row) <= radius. Zeros of the nominal may become positive.
 
     These are the rows under which frequencies equal to the nominal row, observed in n trials,
@@ -32,6 +31,8 @@ class LikelihoodBall(RowBall):
         >>> [[0.99, 0.01], [0, 1]] in LikelihoodBall([[1, 0], [0, 1]], 0.02)
         True
     """
+
+    _weight_powers = (0, 1)
 
     def _weights(self, q: Array, centres: Array, position: Array) -> tuple[Array, Array]:
         """The row proportional to q exp(w), where w exp(w) = multiplier * nominal / q; and w."""
@@ -100,32 +101,22 @@ class LikelihoodBall(RowBall):
     def violations(self, matrix: Array) -> Array:
         return _reverse_divergences(self._centres, matrix) - self.radius
 
-    def cone_count(self) -> int:
-        return 2 * super().cone_count()
-
-    def _limits(self, free: Entries, entries: Any, scale: Any) -> list[Any]:
+    def _soft_terms(self, entries: Any, centres: Array, scale: Any) -> Any:
+        """a log(a / r) - a + r."""
         import cvxpy as cp
 
-        seen = Entries(free.mask & (self._centres > 0))
-        chosen = entries[np.flatnonzero(self._centres[free.mask])]
-        terms = cp.rel_entr(scale * self._centres[seen.mask], chosen)
-        return [self._free_row_sums(seen, terms) <= scale * self.radius[self.radius > 0]]
+        return cp.kl_div(scale * centres, entries)
 
-    def _free_support(self, free: Entries, values: Any) -> Support:
-        """min over t >= 0, top >= V of top + t (radius - 1) + t sum nominal log(t / (top - V))."""
+    def _soft_conjugates(self, values: Any, centres: Array, prices: Any) -> Support:
+        """t a log(t / (t - v)), for the price t."""
         import cvxpy as cp
 
-        t, ts = self._per_row_variable(free, "temperature", nonneg=True)
-        top, tops = self._per_row_variable(free, "top")
-        centres = self._centres[free.mask]
-        seen, unseen = np.flatnonzero(centres), np.flatnonzero(centres == 0)
         # In an objective, CVXPY would evaluate the atom at a point just outside its domain.
-        terms = cp.Variable(len(seen), name="terms")
-        weights = cp.multiply(centres[seen], ts[seen])
-        constraints = [cp.constraints.ExpCone(-terms, weights, (tops - values)[seen])]
-        own = np.bincount(free.rows[seen], centres[seen] * np.log(centres[seen]), self.shape[0])
-        value = cp.sum(top) + (self.radius - 1 - own)[self.radius > 0] @ t + cp.sum(terms)
-        return Support(value, constraints + ([(tops - values)[unseen] >= 0] if unseen.size else []))
+        terms = cp.Variable(len(centres), name="terms")
+        cone = cp.ExpCone(-terms, cp.multiply(centres, prices), prices - values)
+        return Support(
+            terms - cp.multiply(centres * np.log(np.maximum(centres, TINY)), prices), [cone]
+        )
 
 
 def _reverse_divergences(centres: Array, matrix: Array) -> Array:

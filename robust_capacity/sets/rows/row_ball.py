@@ -31,26 +31,21 @@ class RowBall(RowWiseSet):
         return np.ones(self.shape, dtype=bool)
 
     @abstractmethod
-    def _limits(self, free: Entries, entries: Any, scale: Any) -> list[Any]:
-        """Constraints that keep the free entries within the radii."""
+    def _describe_free(self, free: Entries, scale: Any) -> tuple[Any, list[Any]]:
+        """The vector of the free entries, and constraints that keep their rows in the balls."""
 
     @abstractmethod
     def _free_support(self, free: Entries, values: Any) -> Support:
         """The support function of the free rows, for the vector of their values."""
+
+    def _pins(self, inputs: Array) -> dict[str, Array]:
+        return {"radius": self.radius * inputs}
 
     def _free(self) -> Entries:
         return Entries(self._reachable() & (self.radius > 0)[:, None])
 
     def _fixed_part(self) -> Array:
         return self._centres * (self.radius == 0)[:, None]
-
-    def _per_row_variable(self, free: Entries, name: str, nonneg: bool = False) -> tuple[Any, Any]:
-        """A variable for each free row, and its copy for each free entry."""
-        import cvxpy as cp
-
-        rows, position = np.unique(free.rows, return_inverse=True)
-        variable = cp.Variable(len(rows), nonneg=nonneg, name=name)
-        return variable, variable[position]
 
     def _free_row_sums(self, free: Entries, vector: Any) -> Any:
         return free.row_sums(vector)[np.flatnonzero(self.radius)]
@@ -64,9 +59,7 @@ class RowBall(RowWiseSet):
         fixed, free = scale * cp.Constant(self._fixed_part()), self._free()
         if not free.count:
             return Description(fixed, [])
-        entries = cp.Variable(free.count, nonneg=True, name="entries")
-        constraints = [self._free_row_sums(free, entries) == scale]
-        constraints += self._limits(free, entries, scale)
+        entries, constraints = self._describe_free(free, scale)
         return Description(fixed + free.scatter(entries), constraints)
 
     def support_function(self, values: Any) -> Support:

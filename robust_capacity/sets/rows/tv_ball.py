@@ -55,19 +55,24 @@ class TVBall(RowBall):
     def _radii(self) -> Array:
         return np.minimum(self.radius[self.radius > 0], 1)
 
-    def _limits(self, free: Entries, entries: Any, scale: Any) -> list[Any]:
+    def _describe_free(self, free: Entries, scale: Any) -> tuple[Any, list[Any]]:
         import cvxpy as cp
 
+        entries = cp.Variable(free.count, nonneg=True, name="entries")
         gained = cp.pos(entries - scale * self._centres[free.mask])
-        return [self._free_row_sums(free, gained) <= scale * self._radii()]
+        return entries, [
+            self._free_row_sums(free, entries) == scale,
+            self._free_row_sums(free, gained) <= scale * self._radii(),
+        ]
 
     def _free_support(self, free: Entries, values: Any) -> Support:
         """min over floors f <= tops t, with V <= t, of <nominal, max(V, f)> + radius (t - f)."""
         import cvxpy as cp
 
-        _, tops = self._per_row_variable(free, "top")
-        drop, drops = self._per_row_variable(free, "drop", nonneg=True)
+        rows, position = np.unique(free.rows, return_inverse=True)
+        tops = cp.Variable(len(rows), name="top")[position]
+        drop = cp.Variable(len(rows), nonneg=True, name="drop")
         held = np.flatnonzero(self._centres[free.mask])
-        raised = cp.maximum(values[held], (tops - drops)[held])
+        raised = cp.maximum(values[held], (tops - drop[position])[held])
         value = self._centres[free.mask][held] @ raised + self._radii() @ drop
         return Support(value, [values <= tops])
