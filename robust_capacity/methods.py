@@ -1,16 +1,14 @@
 """The methods by name, and how "auto" chooses among them."""
 
 from collections.abc import Callable
-from typing import Any
 
 from .basics.errors import InputError, NotApplicableError, TooLargeError
-from .basics.memory import require_conic_memory
 from .iterative.blahut_arimoto import blahut_arimoto
 from .iterative.mirror_prox import published_mirror_prox, tuned_mirror_prox
 from .iterative.newton import newton
 from .iterative.starting import has_kernels
-from .solving.certificate import Certificate
 from .solving.options import Options
+from .solving.result import Interrupted, Result
 from .solving.run import Run
 
 CONIC = ("primal", "dual")
@@ -18,17 +16,6 @@ CONIC = ("primal", "dual")
 _QUICK_CONIC = 40_000
 # NumPy, SciPy and CVXPY raise ValueError for a singular matrix or for numbers that are not finite.
 _BREAKDOWNS = (ArithmeticError, ValueError)
-
-
-def build_conic(method: str, certificate: Certificate, nats: float) -> Any:
-    """(P) or (D), after checking that it fits in memory."""
-    channels, affordable = certificate.channels, certificate.affordable
-    require_conic_memory(channels.cone_count(), f"The {method} conic model")
-    from .conic import Dual, Primal
-
-    if method == "primal":
-        return Primal(channels, affordable, nats)
-    return Dual(channels, affordable, nats, certificate.fixed_input)
 
 
 def check_method(method: str, options: Options) -> None:
@@ -39,12 +26,24 @@ def check_method(method: str, options: Options) -> None:
     if options.variant != "tuned" and method != "mirror-prox":
         raise InputError(f"variant= belongs to method='mirror-prox', not to {method!r}.")
     if options.solver is not None:
-        from .conic.solve import checked_solver
+        from .conic.attempts import checked_solver
 
         checked_solver(options.solver)
 
 
-def run_method(method: str, run: Run) -> None:
+def complete(method: str, run: Run) -> Result:
+    """Run a method to its end. Ctrl-C raises `Interrupted`, with the bounds so far."""
+    try:
+        _run_method(method, run)
+    except KeyboardInterrupt:
+        run.halted = "interrupted"
+        raise Interrupted(run.result()) from None
+    finally:
+        run.close()
+    return run.result()
+
+
+def _run_method(method: str, run: Run) -> None:
     """Run one method, or for "auto" as many as it takes."""
     if method != "auto":
         _run_one(method, run)
@@ -93,10 +92,9 @@ def _run_one(method: str, run: Run) -> None:
 
 
 def _conic(run: Run) -> None:
-    form = build_conic(run.method, run.certificate, run.nats)
     from .conic.solve import solve_conic
 
-    solve_conic(run, form)
+    solve_conic(run)
 
 
 def _mirror_prox(run: Run) -> None:

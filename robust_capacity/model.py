@@ -10,8 +10,8 @@ from .basics.arrays import Array, distribution
 from .basics.errors import ConvergenceWarning, InputError
 from .basics.frozen import Frozen
 from .basics.internal import internal
-from .cross_check import CrossCheck, cross_check
-from .methods import build_conic, check_method, run_method
+from .cross_check import DEFAULT_METHODS, CrossCheck, cross_check
+from .methods import check_method, complete
 from .problem.affordable import Affordable
 from .problem.cost import Cost
 from .problem.information import nats_per
@@ -19,7 +19,7 @@ from .sets.contract import UncertaintySet
 from .sets.shared.parametric import as_set
 from .solving.certificate import Certificate
 from .solving.options import Options, Progress, Published, Start, method_and_options
-from .solving.result import Interrupted, Result
+from .solving.result import Result
 from .solving.run import Run
 
 if TYPE_CHECKING:
@@ -62,11 +62,11 @@ class Model(Frozen):
 
     def primal(self) -> Primal:
         """A new copy of (P), as a CVXPY problem with its variables."""
-        return build_conic("primal", self._certificate(), self._nats)
+        return self._whole("primal")
 
     def dual(self) -> Dual:
         """A new copy of (D), as a CVXPY problem with its variables."""
-        return build_conic("dual", self._certificate(), self._nats)
+        return self._whole("dual")
 
     def solve(
         self,
@@ -121,7 +121,7 @@ class Model(Frozen):
 
     def cross_check(
         self,
-        methods: Sequence[str] = ("primal", "dual", "mirror-prox"),
+        methods: Sequence[str] = DEFAULT_METHODS,
         tol: float = 1e-6,
         *,
         solver: str | None = None,
@@ -129,12 +129,14 @@ class Model(Frozen):
         time_limit: float | None = None,
         progress: bool | None = None,
     ) -> CrossCheck:
-        """Run several methods independently, and compare their bounds.
+        """Run several methods independently, and compare their bounds and their own values.
 
+        Past the reach of the conic solvers, the default compares "newton" with "mirror-prox", and
+        says so. Methods that you name are always run, and so are the conic ones for a `solver`.
         The options are those of `solve`, and apply to each method in turn.
         """
         options = Options(tol, solver, max_iter, time_limit, progress)
-        return cross_check(self.solve_quietly, methods, options, self.unit)
+        return cross_check(self._certificate, methods, options, self.unit)
 
     @internal
     def solve_quietly(
@@ -142,16 +144,12 @@ class Model(Frozen):
     ) -> Result:
         """One solve, for front ends that give their own warnings."""
         check_method(method, options)
-        priced = self.cost is not None and fixed_input is None
-        run = Run(self._certificate(fixed_input), self.unit, options)
-        try:
-            run_method(method, run)
-        except KeyboardInterrupt:
-            run.halted = "interrupted"
-            raise Interrupted(run.result(priced)) from None
-        finally:
-            run.close()
-        return run.result(priced)
+        return complete(method, Run(self._certificate(fixed_input), self.unit, options))
+
+    def _whole(self, method: str) -> Any:
+        from .conic.solve import build
+
+        return build(method, self._certificate(), self._nats)
 
     def _certificate(self, fixed_input: Array | None = None) -> Certificate:
         """A new certificate, on the set as it is now. No cost applies to a fixed input."""

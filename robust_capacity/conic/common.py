@@ -7,8 +7,17 @@ import numpy as np
 from robust_capacity.basics.arrays import TINY, Array
 from robust_capacity.cvx.entries import Entries
 from robust_capacity.problem.affordable import Affordable
-from robust_capacity.sets.contract import ConvexSet
+from robust_capacity.sets.contract import ConvexSet, UncertaintySet
+from robust_capacity.sets.rows.rowwise import RowWiseSet
 from robust_capacity.solving.certificate import Proposal
+
+
+def members_on(channels: UncertaintySet, inputs: Array | None) -> list[ConvexSet]:
+    """The convex sets, with no variables spent on rows outside a working set of inputs."""
+    return [
+        m.pinned_outside(inputs) if inputs is not None and isinstance(m, RowWiseSet) else m
+        for m in channels.members
+    ]
 
 
 def used_entries(member: ConvexSet, inputs: Array) -> Entries:

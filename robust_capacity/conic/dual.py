@@ -11,7 +11,7 @@ from robust_capacity.problem.affordable import Affordable
 from robust_capacity.sets.contract import ConvexSet, Guess, UncertaintySet
 from robust_capacity.solving.certificate import Proposal
 
-from .common import cost_rows, one_or_each, positive, then_by_bayes, used_entries
+from .common import cost_rows, members_on, one_or_each, positive, then_by_bayes, used_entries
 
 
 class Dual:
@@ -36,10 +36,13 @@ class Dual:
         channels: UncertaintySet,
         affordable: Affordable,
         nats: float,
+        inputs: Array | None = None,
         fixed_input: Array | None = None,
     ) -> None:
-        members = channels.members
-        self._used = affordable.allowed if fixed_input is None else fixed_input > 0
+        """`inputs` masks a working set; the maximum leaves out the other inputs."""
+        inputs = inputs if fixed_input is None else fixed_input > 0
+        members = members_on(channels, inputs)
+        self._used = affordable.allowed if inputs is None else inputs
         self.weights = cp.Variable(len(members), nonneg=True, name="w") if members[1:] else None
         self._blocks = [
             _Block(member, 1.0 if self.weights is None else self.weights[k], self._used)

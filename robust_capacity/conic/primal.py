@@ -11,7 +11,7 @@ from robust_capacity.problem.affordable import Affordable
 from robust_capacity.sets.contract import ConvexSet, Guess, UncertaintySet
 from robust_capacity.solving.certificate import Proposal
 
-from .common import cost_rows, one_or_each, positive, then_by_bayes, used_entries
+from .common import cost_rows, members_on, one_or_each, positive, then_by_bayes, used_entries
 
 
 class Primal:
@@ -30,10 +30,18 @@ class Primal:
         V: The N x M matrix, in nats, zero where every channel of the set is; or a tuple of them.
     """
 
-    def __init__(self, channels: UncertaintySet, affordable: Affordable, nats: float) -> None:
+    def __init__(
+        self,
+        channels: UncertaintySet,
+        affordable: Affordable,
+        nats: float,
+        inputs: Array | None = None,
+    ) -> None:
+        """`inputs` masks a working set; the other inputs go unused."""
         self.p = cp.Variable(channels.shape[0], name="p")
-        allowed, forbidden = np.flatnonzero(affordable.allowed), np.flatnonzero(~affordable.allowed)
-        self._blocks = [_Block(member, self.p, affordable.allowed) for member in channels.members]
+        self._used = used = affordable.allowed if inputs is None else inputs
+        allowed, forbidden = np.flatnonzero(used), np.flatnonzero(~used)
+        self._blocks = [_Block(member, self.p, used) for member in members_on(channels, inputs)]
         self.lam = one_or_each([block.lam for block in self._blocks])
         self.V = one_or_each([block.V for block in self._blocks])
 
@@ -53,7 +61,7 @@ class Primal:
     @internal
     def proposals(self) -> list[Proposal]:
         """The solver's point: first with its own posterior, then with Bayes' rule."""
-        p = positive(self.p.value)
+        p = positive(self.p.value * self._used)
         weights = np.ones(1)
         if self._members:
             weights = self._nats * positive([member.dual_value for member in self._members])

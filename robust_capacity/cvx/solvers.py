@@ -2,6 +2,8 @@
 
 from typing import Any, NamedTuple
 
+import numpy as np
+
 _SCS_INTERRUPTED = -5
 
 # Clarabel's defaults stall on near-noiseless channels. Shorter steps and a later switch of
@@ -16,6 +18,7 @@ class Outcome(NamedTuple):
     solved: bool
     iterations: int
     objective: float | None = None  # its own; CVXPY recomputes `problem.value` from the variables
+    error: float | None = None  # about how far that is from the optimum; None if unknown
 
 
 def run_solver(problem: Any, solver: str, settings: dict[str, Any]) -> Outcome:
@@ -36,10 +39,24 @@ def run_solver(problem: Any, solver: str, settings: dict[str, Any]) -> Outcome:
         raise KeyboardInterrupt  # SCS catches Ctrl-C itself
     solution = chain.invert(raw, inverse)
     solved = solution.status in cp.settings.SOLUTION_PRESENT
-    if solved:
-        problem.unpack(solution)
     iterations = int(solution.attr.get("num_iters") or 0)
-    return Outcome(solution.status, solved, iterations, float(solution.opt_val) if solved else None)
+    if not solved:
+        return Outcome(solution.status, False, iterations)
+    problem.unpack(solution)
+    objective = float(solution.opt_val), _objective_error(solver, data, raw)
+    return Outcome(solution.status, True, iterations, *objective)
+
+
+def _objective_error(solver: str, data: Any, raw: Any) -> float | None:
+    """The duality gap, plus each residual times its multiplier: to first order, what the
+    objective could move if the point were made exact. The status plays no part."""
+    if solver not in ("CLARABEL", "SCS"):
+        return None
+    parts = (raw.x, raw.s, raw.z) if solver == "CLARABEL" else (raw["x"], raw["s"], raw["y"])
+    (x, s, z), matrix = map(np.array, parts), data["A"]
+    error = abs(data["c"] @ x + data["b"] @ z)
+    error += abs(z) @ abs(matrix @ x + s - data["b"]) + abs(x) @ abs(matrix.T @ z + data["c"])
+    return float(np.nan_to_num(error, nan=np.inf, posinf=np.inf))
 
 
 def clarabel_tolerances(tol: float) -> dict[str, Any]:

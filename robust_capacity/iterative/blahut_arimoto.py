@@ -34,6 +34,7 @@ def blahut_arimoto(run: Run) -> None:
         gap = (divergences - prices @ affordable.excess)[affordable.allowed].max() - p @ divergences
         last = not run.going or run.iterations >= most
         if last or run.iterations >= due or gap <= run.tol * 0.99 - run.certificate.resolution:
+            run.claim(float(p @ divergences), gap)
             run.offer(Proposal(p, [Guess()], prices=prices))
             due = run.iterations + 1 + min(run.iterations // 10, 200)
             if last or not run.going:

@@ -2,9 +2,14 @@
 
 import math
 import sys
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 DELAY = 1.0  # seconds; quick solves show nothing and never import tqdm
+TICK = 0.5
 
 
 def interactive() -> bool:
@@ -36,12 +41,33 @@ class GapBar:
         if seconds < self._delay:
             return
         digits = math.log(min(max(gap, self._tol), 1)) / math.log(min(self._tol, 0.5))
-        text = f"{method}: gap {gap:.1e} {self._unit}"
+        text = f"{method}: gap {gap:.1e} {self._unit}" if gap < math.inf else method
         if self._bar is None:
             layout = "{desc} |{bar}| {elapsed}"
             self._bar = new_bar(total=1000, desc=text, bar_format=layout, leave=False, miniters=0)
         self._bar.set_description_str(text, refresh=False)
         self._bar.update(int(1000 * min(digits, 1)) - self._bar.n)
+
+    @contextmanager
+    def ticking(self, method: str, gap: float, seconds: float) -> Iterator[None]:
+        """Redraw the bar from another thread, while a solver that reports nothing runs."""
+        if self._delay == math.inf:
+            yield
+            return
+        done, began = threading.Event(), time.perf_counter() - seconds
+
+        def tick() -> None:
+            while not done.wait(TICK):
+                self.show(method, gap, time.perf_counter() - began)
+
+        self.show(method, gap, seconds)
+        thread = threading.Thread(target=tick, daemon=True)
+        thread.start()
+        try:
+            yield
+        finally:
+            done.set()
+            thread.join()
 
     def close(self) -> None:
         if self._bar is not None:

@@ -2,6 +2,7 @@
 
 import math
 import time
+from contextlib import AbstractContextManager
 from functools import partial
 from typing import Any
 
@@ -17,15 +18,22 @@ from robust_capacity.sets.scenarios import Scenarios
 from robust_capacity.sets.shared.parametric import ParametricSet
 
 from .certificate import Certificate, Evidence, Proposal
+from .claims import INEXACT, Claim
 from .options import Options, Progress
 from .progress_bar import GapBar
 from .result import Attempt, Result, Step
 
 
 class Run:
-    """One solve. A method calls `offer` with its points and goes on while `going` is true."""
+    """One solve. A method calls `offer` with its points and goes on while `going` is true.
 
-    def __init__(self, certificate: Certificate, unit: str, options: Options) -> None:
+    A `strict` run is for a cross-check: it also goes on until the method's own value, which it
+    gives to `claim`, is exact enough to be judged.
+    """
+
+    def __init__(
+        self, certificate: Certificate, unit: str, options: Options, strict: bool = False
+    ) -> None:
         self.certificate, self.unit, self.options = certificate, unit, options
         self.channels, self.affordable = certificate.channels, certificate.affordable
         self.nats = nats_per(unit)
@@ -34,6 +42,8 @@ class Run:
         self.iterations = self.gradients = 0
         self.attempts: list[Attempt] = []
         self.halted: str | None = None
+        self.strict = strict
+        self.claimed: Claim | None = None
         self.start_input, self.start_parameters = self._checked_start(options.start)
         self._history: list[Step] = []
         self._bar = GapBar(options.progress, options.tol, unit)
@@ -66,7 +76,7 @@ class Run:
 
     @property
     def stop_reason(self) -> str | None:
-        if self.converged:
+        if self.converged and not self._undecided():
             return "converged"
         if self.halted:
             return self.halted
@@ -74,7 +84,8 @@ class Run:
             return "max_iter"
         if self.seconds_left <= 0:
             return "time_limit"
-        return "stalled" if self.gap <= 1.5 * self.certificate.resolution else None
+        exhausted = self.gap <= 1.5 * self.certificate.resolution and not self.converged
+        return "stalled" if exhausted else None
 
     @property
     def going(self) -> bool:
@@ -98,6 +109,18 @@ class Run:
                 self.halted = before
         return evidence
 
+    def claim(self, value: float, error: float) -> None:
+        """The method's own value of the capacity and its error, in nats. The best is kept."""
+        claim = Claim(float(value) / self.nats, float(error) / self.nats)
+        if math.isfinite(claim.value) and (
+            self.claimed is None or claim.error <= max(self.claimed.error, self.options.tol)
+        ):
+            self.claimed = claim
+
+    def waiting(self, what: str) -> AbstractContextManager[None]:
+        """Keep the progress bar alive through one long step."""
+        return self._bar.ticking(f"{self.method}, {what}", self.gap / self.nats, self.seconds)
+
     def record(self, began: float, **conic: Any) -> None:
         """Note that the current method, or one run of a conic solver, has ended."""
         self.attempts.append(
@@ -107,7 +130,7 @@ class Run:
     def close(self) -> None:
         self._bar.close()
 
-    def result(self, priced: bool) -> Result:
+    def result(self) -> Result:
         certificate, members = self.certificate, self.channels.members
         reason = self.stop_reason or "stalled"
         if certificate.best_lower is None:
@@ -132,7 +155,7 @@ class Run:
             input_distribution=below.p.copy(),
             output_distribution=witness.q.copy(),
             parameters=_parameters(witness),
-            prices=prices if priced else None,
+            prices=prices if prices.size else None,
             scenario=worst if listed else None,
             weights=above.weights if listed else None,
             inputs=labels[0],
@@ -149,6 +172,11 @@ class Run:
             history=tuple(self._history),
             attempts=tuple(self.attempts),
             _build_worst_channel=partial(_worst_channel, members[worst], witness, *labels),
+        )
+
+    def _undecided(self) -> bool:
+        return self.strict and (
+            self.claimed is None or self.claimed.verdict(*self.bounds, self.options.tol) == INEXACT
         )
 
     def _checked_start(self, start: Any) -> tuple[Array | None, Array | None]:

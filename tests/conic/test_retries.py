@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import robust_capacity as rc
-from robust_capacity.conic import solve
+from robust_capacity.conic import attempts, solve
 from robust_capacity.cvx.solvers import Outcome, run_solver
 from tests.oracles import brackets, h
 
@@ -79,7 +79,7 @@ def test_an_optimal_status_is_not_believed(method, monkeypatch):
     loose = dict.fromkeys(("tol_gap_abs", "tol_gap_rel", "tol_feas"), 0.1) | {"tol_ktratio": 1.0}
 
     def run(problem, solver, settings):
-        return run_solver(problem, solver, settings if "max_step_fraction" in settings else loose)
+        return run_solver(problem, solver, settings if settings["tol_feas"] < 1e-10 else loose)
 
     monkeypatch.setattr(solve, "run_solver", run)
     result = MODEL.solve(method)
@@ -135,8 +135,8 @@ def test_an_unusable_solver_is_refused(solver, message):
 
 
 def test_a_missing_default_solver_is_passed_over(monkeypatch):
-    monkeypatch.setattr(solve, "_installed", lambda: ("SCS",))
+    monkeypatch.setattr(attempts, "_installed", lambda: ("SCS",))
     assert MODEL.solve("dual").solver == "SCS"
-    monkeypatch.setattr(solve, "_installed", lambda: ())
+    monkeypatch.setattr(attempts, "_installed", lambda: ())
     with pytest.raises(rc.InputError, match="'CLARABEL' is not installed"):
         MODEL.solve("dual")

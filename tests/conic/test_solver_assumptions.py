@@ -9,7 +9,7 @@ import cvxpy as cp
 import numpy as np
 import pytest
 
-from robust_capacity.conic.solve import _LIMITS, _attempts
+from robust_capacity.conic.attempts import _LIMITS, attempts
 from robust_capacity.cvx.solvers import run_solver
 from tests.oracles import run_python
 
@@ -25,7 +25,7 @@ def entropy_problem():
 @each_solver
 def test_every_setting_that_we_pass_is_known_and_others_are_not(solver):
     problem = entropy_problem()
-    for _, settings in _attempts(solver, 1e-6, 30):
+    for _, settings in attempts(solver, 1e-6, 30):
         assert run_solver(problem, solver, settings).solved
     with pytest.raises(TypeError):
         run_solver(problem, solver, {"no_such_setting": 1})

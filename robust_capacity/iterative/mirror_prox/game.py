@@ -75,11 +75,11 @@ class Game:
             *(member.curvature(full, z, reading) for member, z, reading in parts),
         ]
 
-    def estimated_gap(self, point: Point, field: Field) -> float:
-        """A cheap stand-in for the certified gap, to tell when certifying is worth its cost."""
+    def own_bounds(self, field: Field) -> tuple[float, float]:
+        """Cheap stand-ins for the certified bounds, from the method's own arithmetic."""
         shortfalls = np.array([reading.shortfall for reading in field.readings])
         priced = field.gradients[0] + self.sender.prices @ self.sender.excess
-        return -priced.min() - (field.gradients[1] - shortfalls).min()
+        return max((field.gradients[1] - shortfalls).min(), 0.0), -priced.min()
 
     def proposal(self, point: Point) -> Proposal:
         p, weights, *own = point

@@ -99,6 +99,7 @@ def tuned_mirror_prox(run: Run) -> None:
     most = began + (run.options.max_iter or MOST_ITERATIONS)
     run.offer(game.proposal(point))
     field = game.field(point)
+    _own_gap(run, game, field)
     stepper, extrapolation = _Stepper(game, field), Extrapolation(game)
     length, jumping, wait = FIRST_EPOCH, True, 0
     milestone, reached = run.gap, began
@@ -117,7 +118,7 @@ def tuned_mirror_prox(run: Run) -> None:
             else:
                 point = move.end
             field, wait = game.field(point), wait - 1
-            if wait <= 0 and game.estimated_gap(point, field) <= run.tol:
+            if wait <= 0 and _own_gap(run, game, field) <= run.tol:
                 wait = 1 + length // 10
                 _certified_gap(run, game, point)
             if not run.going:
@@ -135,6 +136,12 @@ def tuned_mirror_prox(run: Run) -> None:
         if run.gap <= 0.9 * milestone:
             milestone, reached = run.gap, run.iterations
         length = min(length + 1 + length // 4, LONGEST_EPOCH)
+
+
+def _own_gap(run: Run, game: Game, field: Field) -> float:
+    lower, upper = game.own_bounds(field)
+    run.claim(upper, abs(upper - lower))
+    return upper - lower
 
 
 def _certified_gap(run: Run, game: Game, point: Point) -> float:

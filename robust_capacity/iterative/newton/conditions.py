@@ -22,6 +22,7 @@ class Evaluation(NamedTuple):
     residual: Array
     blocks: list[Values]
     gap: float  # of the problem on the working set, estimated
+    value: float  # its upper end
 
 
 class Conditions:
@@ -78,14 +79,14 @@ class Conditions:
         rates = table @ p
         guarantee = min(rate - value.shortfall for rate, value in zip(rates, values, strict=True))
         if not self.free:
-            return Evaluation(residual, values, rates.min() - guarantee)
+            return Evaluation(residual, values, rates.min() - guarantee, rates.min())
         priced = self.weights(point) @ table - point[self.y] @ self.excess
         residual[self.p] = point[self.t] - priced
         residual[self.y] = -(self.excess @ p)
         if self.several:
             residual[self.w] = rates - point[self.s]
         overspent = point[self.y] @ np.maximum(-residual[self.y], 0)
-        return Evaluation(residual, values, priced.max() - guarantee + 2 * overspent)
+        return Evaluation(residual, values, priced.max() - guarantee + 2 * overspent, priced.max())
 
     def linearise(self, point: Array, evaluation: Evaluation) -> Linearisation:
         p, count = self.input(point), self.p.stop

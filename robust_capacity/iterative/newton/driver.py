@@ -45,6 +45,10 @@ def _iterate(run: Run, pace: Pace) -> None:
         last = not run.going or idle > PATIENCE
         if last or gap <= max(factor * priced_at, 0.9 * run.tol):
             evidence = run.offer(conditions.proposal(solver.point, solver.evaluation))
+            beaten_by = max(evidence.upper - evidence.values[conditions.rows].max(), 0)
+            run.claim(
+                solver.evaluation.value, min(abs(gap), abs(solver.evaluation.value)) + beaten_by
+            )
             if not run.going:
                 return
             if working.update(solver, evidence):

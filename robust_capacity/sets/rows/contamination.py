@@ -47,6 +47,10 @@ class Contamination(RowWiseSet):
     def violations(self, matrix: Array) -> Array:
         return (self._kept - matrix).max(axis=1)
 
+    def _pins(self, inputs: Array) -> dict[str, Array]:
+        kept = np.where(inputs[:, None], self._kept, dense(self.nominal.matrix))
+        return {"fraction": self.fraction * inputs, "_kept": kept}
+
     def live_entries(self) -> Array:
         return self._kept + self.fraction[:, None] > 0
 

@@ -87,6 +87,10 @@ class Interval(RowWiseSet):
     def violations(self, matrix: Array) -> Array:
         return np.maximum(self.lower - matrix, matrix - self.upper).max(axis=1)
 
+    def _pins(self, inputs: Array) -> dict[str, Array]:
+        kept, centres = inputs[:, None], dense(self.nominal.matrix)
+        return {name: np.where(kept, getattr(self, name), centres) for name in ("lower", "upper")}
+
     def live_entries(self) -> Array:
         return self.upper > 0
 

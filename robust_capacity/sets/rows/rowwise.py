@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from abc import abstractmethod
 from typing import NamedTuple
 
@@ -98,6 +99,19 @@ class RowWiseSet(ConvexSet):
         states = [part.state for part in parts if part.state is not None]
         matrix = np.vstack([part.matrix for part in parts])
         return Response(matrix, np.concatenate(states) if states else None)
+
+    @internal
+    def pinned_outside(self, inputs: Array) -> RowWiseSet:
+        """A set that is the same in the masked rows, and if it can be, constant in the others."""
+        if inputs.all() or not type(self).__module__.startswith("robust_capacity."):
+            return self  # a user's class may describe itself by attributes of its own
+        pinned = copy.copy(self)
+        vars(pinned).update(self._pins(inputs))
+        return pinned
+
+    def _pins(self, inputs: Array) -> dict[str, Array]:
+        """The attributes to replace, for `pinned_outside`."""
+        return {}
 
     def _contains(self, matrix: Matrix, tol: float) -> bool:
         return bool(self.violations(dense(matrix)).max() <= tol)

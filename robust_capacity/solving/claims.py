@@ -1,0 +1,30 @@
+"""A method's own value of the capacity, and how it stands against certified bounds.
+
+The certificate repairs whatever point it is given, so a wrong model can still end in valid bounds,
+even narrow ones. Only the value that the model itself reaches gives it away.
+"""
+
+from typing import NamedTuple
+
+LEEWAY = 10  # how many tolerances a value may lie outside the bounds
+_CAUTION = 10  # an error is only an estimate, so it counts this many times before blame is laid
+
+AGREES, WRONG, INEXACT = "agrees", "wrong model", "too inexact"
+
+
+class Claim(NamedTuple):
+    """A value in the caller's unit, and about how far it is from the method's own optimum."""
+
+    value: float
+    error: float
+
+    def difference(self, lower: float, upper: float) -> float:
+        """How far the value is above the bounds; negative if below, and zero within."""
+        return self.value - min(max(self.value, lower), upper)
+
+    def verdict(self, lower: float, upper: float, tol: float) -> str:
+        """An inexact value does not agree even within the bounds: it may be there by luck."""
+        off = abs(self.difference(lower, upper))
+        if off > LEEWAY * tol + _CAUTION * self.error:
+            return WRONG
+        return AGREES if off <= LEEWAY * tol and self.error <= LEEWAY * tol else INEXACT
