@@ -11,6 +11,7 @@ from itertools import chain
 
 from tqdm import tqdm
 
+from .agreement import agreement_report, checks_of
 from .markdown import markdown_table
 from .trials import REWRITINGS, SETTINGS, Trial, built_in_trials, rewritten_trials
 
@@ -63,6 +64,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     add = parser.add_argument
     add("--problems", type=int, default=5000, help="how many seeds (default 5000)")
     add("--first", type=int, default=0, help="the first seed (default 0)")
+    add("--cross-checks", type=int, default=1000, help="of each family (default 1000)")
     add("--workers", type=int, default=2, help="processes (default 2)")
     add("--recompute-every", type=int, default=RECOMPUTED_EVERY, help="1 for 50 digits on all")
     add("--patience", type=float, default=1.0, help="a factor on the time limits (default 1)")
@@ -70,7 +72,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options = parser.parse_args(arguments)
     if (
         min(options.problems, options.workers, options.recompute_every, options.patience) <= 0
-        or options.first < 0
+        or min(options.first, options.cross_checks) < 0
     ):
         parser.error("counts and patience must be positive, and the first seed at least 0")
     count = QUICK_PROBLEMS if options.quick else options.problems
@@ -84,8 +86,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
         )
         done = pool.map(work, seeds)
         trials = list(chain.from_iterable(tqdm(done, total=count, disable=None, leave=False)))
-    print(report(trials))
-    return exit_status(trials)
+        checked = seeds[: options.cross_checks]
+        compared = pool.map(partial(checks_of, patience=options.patience), checked)
+        checks = [*chain(*tqdm(compared, total=len(checked), disable=None, leave=False))]
+    print(report(trials), agreement_report(checks), sep="\n\n")
+    return max(exit_status(trials), any(check.alarm for check in checks))
 
 
 def _counts(trials: list[Trial]) -> list[str]:

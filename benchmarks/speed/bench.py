@@ -18,10 +18,12 @@ class Bench:
     def problem(self, kind: str, rows: int, columns: int | None = None) -> Problem:
         return Problem(kind, 12, 12) if self.quick else Problem(kind, rows, columns or rows)
 
-    def __call__(self, contender: str, problem: Problem, tol: float = TIGHT) -> Measurement:
+    def __call__(
+        self, contender: str, problem: Problem, tol: float = TIGHT, patience: float = 1
+    ) -> Measurement:
         key = contender, problem, tol
         if key not in self.taken:
-            found = self.taken[key] = measure(*key, self.limit)
+            found = self.taken[key] = measure(*key, patience * self.limit)
             outcome = found.failure or f"{found.seconds:.3g} s"
             print(f"{problem}, {contender}: {outcome}", file=sys.stderr, flush=True)
         return self.taken[key]

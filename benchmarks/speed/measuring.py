@@ -19,6 +19,7 @@ from .peers import PEERS
 from .problems import Arrays, Problem, arrays_of, channels_of
 
 LOG_PASS = "numpy.log"
+CROSS_CHECK = "cross-check"
 MOST_REPEATS = 15
 
 
@@ -36,7 +37,7 @@ class Measurement(NamedTuple):
 
 
 def measure(contender: str, problem: Problem, tol: float, limit: float) -> Measurement:
-    """The median of the runs that fit in a thirtieth of `limit`, or a single longer one."""
+    """The median of the runs that fit in two seconds or a thirtieth of `limit`, or a single longer one."""
     context = multiprocessing.get_context("spawn")
     ours, theirs = context.Pipe(duplex=False)
     process = context.Process(target=_work, args=(theirs, contender, problem, tol, limit))
@@ -61,7 +62,7 @@ def _work(pipe: Connection, contender: str, problem: Problem, tol: float, limit:
         _solver(contender, 1e-2, limit)(arrays_of(Problem(problem.kind, 5, 5)))
         arrays, times = arrays_of(problem), []
         pipe.send(None)
-        while not times or (sum(times) < limit / 30 and len(times) < MOST_REPEATS):
+        while not times or (sum(times) < min(limit / 30, 2) and len(times) < MOST_REPEATS):
             began = time.perf_counter()
             answer = solve(arrays)
             times.append(time.perf_counter() - began)
@@ -74,6 +75,10 @@ def _work(pipe: Connection, contender: str, problem: Problem, tol: float, limit:
     if isinstance(answer, rc.Result):
         found = found._replace(gap=answer.gap, gradients=answer.gradients, history=answer.history)
         answer = answer.lower
+    if isinstance(answer, rc.CrossCheck):
+        gaps = [result.gap for result in answer.results.values()]
+        whole = answer.agree and not answer.skipped
+        found, answer = found._replace(gap=max(gaps) if whole else np.inf), answer.lower
     pipe.send(found._replace(value=float(answer)))
 
 
@@ -88,6 +93,8 @@ def _peak_bytes() -> int:
 def _solver(contender: str, tol: float, limit: float) -> Callable[[Arrays], Any]:
     if contender in PEERS:
         return PEERS[contender]
+    if contender == CROSS_CHECK:
+        return lambda arrays: rc.Model(channels_of(arrays)).cross_check(tol=tol, progress=False)
     if contender == LOG_PASS:
         outputs: dict[tuple[int, ...], np.ndarray] = {}
 

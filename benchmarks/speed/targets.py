@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from .bench import TIGHT, Bench
-from .measuring import LOG_PASS, Measurement
+from .measuring import CROSS_CHECK, LOG_PASS, Measurement
 from .peers import PEERS
 from .problems import Problem
 
@@ -26,6 +26,8 @@ def target_rows(bench: Bench) -> Iterator[list[str]]:
     for shape in _KNOWN_SHAPES:
         known = bench.problem("known", *shape)
         yield _faster(bench, known, TIGHT, {name: bench(name, known) for name in PEERS}, 100)
+
+    yield from _cross_check_rows(bench, robust)
 
     large = bench.problem("robust", 2000)
     ours, log = bench("auto", large), bench(LOG_PASS, large)
@@ -64,6 +66,18 @@ def peer_rows(bench: Bench) -> Iterator[list[str]]:
             figures = [error or f"{bench.error(found, problem):.0e}".replace("0e+00", "none seen")]
             figures += [f"{found.peak_bytes / 1e6:,.0f}"]
             yield [str(problem), name, duration(found), *(["-", "-"] if found.failure else figures)]
+
+
+def _cross_check_rows(bench: Bench, robust: Problem) -> Iterator[list[str]]:
+    """All three methods must agree, each within the gap."""
+    plain = bench(_CVXPY, robust)
+    against = f"{_CVXPY} on {robust}, {duration(plain)}"
+    for size, most in ((500, 15), (1000, 100)):
+        problem = bench.problem("robust", size)
+        ours = bench(CROSS_CHECK, problem, 1e-6, patience=10)
+        times = ours.seconds / plain.seconds
+        measured = f"{times:.1f} x as long", f"at most {most}", times <= most
+        yield _row(f"{problem}, cross-check", 1e-6, ours, against, *measured)
 
 
 def _faster(
