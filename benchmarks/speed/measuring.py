@@ -37,7 +37,7 @@ class Measurement(NamedTuple):
 
 
 def measure(contender: str, problem: Problem, tol: float, limit: float) -> Measurement:
-    """The median of the runs that fit in two seconds or a thirtieth of `limit`, or a single longer one."""
+    """The median of the runs that fit in two seconds (less for a short `limit`), or one longer."""
     context = multiprocessing.get_context("spawn")
     ours, theirs = context.Pipe(duplex=False)
     process = context.Process(target=_work, args=(theirs, contender, problem, tol, limit))

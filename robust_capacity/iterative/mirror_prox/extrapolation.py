@@ -14,7 +14,7 @@ from .game import Game, Point
 from .players import Step
 
 MEMORY = 30
-TOLERATED_GROWTH = 100.0  # of the step's length; a long jump stirs up errors that soon die away
+TOLERATED_GROWTH = 1e4  # of the step's length; a long jump stirs up errors that soon die away
 PERSISTENT = 0.7  # a step this little explained by the earlier ones is a steady drift
 
 
@@ -26,7 +26,6 @@ class Extrapolation:
         self.reach = 1.0  # the longest jump, in steps
         self.before_jump: tuple[Point, float] | None = None
         self.sizes = [len(part) for part in game.start]
-        self.limits = np.repeat([player.longest_jump for player in game.players], self.sizes)
 
     def forget(self) -> None:
         self.ends.clear()
@@ -55,9 +54,9 @@ class Extrapolation:
             return end
         jump = self._jump(norm, norm * step, length)
         self.before_jump = end, length
-        parts = np.split(mirrored + np.clip(jump, -self.limits, self.limits), np.cumsum(self.sizes))
+        parts = np.split(jump, np.cumsum(self.sizes))
         return [
-            player.restore(part, s) if player.moves(part) else z
+            player.jump(z, part, s) if player.moves(z) else z
             for player, part, z, s in zip(players, parts, end, steps, strict=False)
         ]
 

@@ -10,11 +10,11 @@ from robust_capacity.problem.affordable import Affordable
 
 Step = Array | float
 
+LEAST_FACTOR, MOST_FACTOR = 0.1, 8.0
+
 
 class Euclidean:
     """A point of a convex set, given the projection onto it. Steps may differ by coordinate."""
-
-    longest_jump = np.inf
 
     def __init__(self, project: Callable[[Array, Step], Array]) -> None:
         self.project = project
@@ -26,6 +26,10 @@ class Euclidean:
     def restore(self, mirrored: Array, step: Step) -> Array:
         """The feasible point that those coordinates stand for."""
         return self.project(mirrored, step)
+
+    def jump(self, point: Array, move: Array, step: Step) -> Array:
+        """The point after a long move, given to first order in mirrored coordinates."""
+        return self.restore(point + move, step)
 
     def moves(self, point: Array) -> bool:
         """Whether the player has any choice at all."""
@@ -48,13 +52,17 @@ class Euclidean:
 class Entropic(Euclidean):
     """A distribution. No mass falls below a floor, from which it can soon return."""
 
-    longest_jump = 2.0  # the local norm is blind to what happens to small masses
-
     def __init__(self, floor: float) -> None:
         self.floor = floor
 
     def mirror(self, point: Array) -> Array:
         return np.log(point)
+
+    def jump(self, point: Array, move: Array, step: Step) -> Array:
+        """Along a straight line in the masses: that is how nearly equal rows trade them. The
+        local norm is blind to small masses, so none may change by much."""
+        factors = np.clip(1 + move - point @ move, LEAST_FACTOR, MOST_FACTOR)
+        return self.restore(np.log(point * factors), step)
 
     def moves(self, point: Array) -> bool:
         return len(point) > 1
