@@ -9,6 +9,7 @@ from .iterative.newton import newton
 from .iterative.starting import has_kernels
 from .solving.options import Options
 from .solving.result import Interrupted, Result
+from .solving.room import require_conic_room
 from .solving.run import Run
 
 CONIC = ("primal", "dual")
@@ -92,6 +93,7 @@ def _run_one(method: str, run: Run) -> None:
 
 
 def _conic(run: Run) -> None:
+    require_conic_room(run.method, run.channels, 1)
     from .conic.solve import solve_conic
 
     solve_conic(run)

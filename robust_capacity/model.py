@@ -20,6 +20,7 @@ from .sets.shared.parametric import as_set
 from .solving.certificate import Certificate
 from .solving.options import Options, Progress, Published, Start, method_and_options
 from .solving.result import Result
+from .solving.room import require_conic_room
 from .solving.run import Run
 
 if TYPE_CHECKING:
@@ -147,9 +148,11 @@ class Model(Frozen):
         return complete(method, Run(self._certificate(fixed_input), self.unit, options))
 
     def _whole(self, method: str) -> Any:
+        certificate = self._certificate()
+        require_conic_room(method, certificate.channels, self.channels.shape[0])
         from .conic.solve import build
 
-        return build(method, self._certificate(), self._nats)
+        return build(method, certificate, self._nats)
 
     def _certificate(self, fixed_input: Array | None = None) -> Certificate:
         """A new certificate, on the set as it is now. No cost applies to a fixed input."""

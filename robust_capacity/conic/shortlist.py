@@ -10,6 +10,7 @@ from robust_capacity.kernels.entropies import FLOOR, divergences, floored_log
 from robust_capacity.sets.contract import ConvexSet, UncertaintySet, output_distribution
 from robust_capacity.sets.rows.rowwise import RowWiseSet
 from robust_capacity.sets.shared.parametric import ParametricSet
+from robust_capacity.solving.room import cones_on
 from robust_capacity.solving.run import Run
 
 STEPS = 100
@@ -67,11 +68,6 @@ def out_of_reach(run: Run) -> str | None:
         f"left out, because about {cones:,} cones or more would take a conic solver too long. "
         "Name it among the methods to run it anyway."
     )
-
-
-def cones_on(channels: UncertaintySet, inputs: float) -> int:
-    """About how many cones a conic model has on this many inputs."""
-    return int(channels.cone_count() * inputs / channels.shape[0])
 
 
 def _rough_saddle_point(run: Run) -> tuple[Array, Array]:

@@ -5,25 +5,22 @@ import math
 import numpy as np
 
 from robust_capacity.basics.arrays import Array
-from robust_capacity.basics.memory import require_conic_memory
 from robust_capacity.cvx.solvers import Outcome, run_solver
 from robust_capacity.solving.certificate import Certificate, Evidence
+from robust_capacity.solving.room import cones_on, require_conic_room
 from robust_capacity.solving.run import Run
 
 from .attempts import attempts, within_limits
 from .dual import Dual
 from .primal import Primal
-from .shortlist import cones_on, extended, shortlist
-
-_ENTRIES_PER_CONE = 25  # outside the working set, this many take the memory of one cone
+from .shortlist import extended, shortlist
 
 
 def build(
     method: str, certificate: Certificate, nats: float, inputs: Array | None = None
 ) -> Primal | Dual:
-    """(P) or (D), whole or on the masked inputs, after checking that it fits in memory."""
+    """(P) or (D), whole or on the masked inputs."""
     channels, affordable = certificate.channels, certificate.affordable
-    _require_room(method, certificate, channels.shape[0] if inputs is None else inputs.sum())
     if method == "primal":
         return Primal(channels, affordable, nats, inputs)
     return Dual(channels, affordable, nats, inputs, certificate.fixed_input)
@@ -33,12 +30,12 @@ def solve_conic(run: Run) -> None:
     """Solve, price every input, and go again: with those that beat the working set if they are
     what holds the gap open, and otherwise with the next settings. Each attempt is recorded."""
     fixed = run.certificate.fixed_input
-    _require_room(run.method, run.certificate, 0)
     inputs = shortlist(run) if fixed is None else fixed > 0
     form, cones = None, cones_on(run.channels, inputs.sum())
     for solver, settings in attempts(run.options.solver, run.tol, cones):
         beaten = True
         while beaten and run.going:
+            require_conic_room(run.method, run.channels, inputs.sum())
             with run.waiting(f"{solver} on {inputs.sum():,} of {len(inputs):,} inputs"):
                 form = form or build(run.method, run.certificate, run.nats, inputs)
                 began, limited = run.seconds, within_limits(solver, settings, run)
@@ -83,9 +80,3 @@ def _beaten_by(run: Run, evidence: Evidence, inputs: Array) -> float:
     values = evidence.values
     over = float(values[run.affordable.allowed].max() - values[inputs].max())
     return math.inf if math.isnan(over) else over
-
-
-def _require_room(method: str, certificate: Certificate, inputs: int) -> None:
-    channels = certificate.channels
-    dense_work = len(channels.members) * math.prod(channels.shape) // _ENTRIES_PER_CONE
-    require_conic_memory(max(cones_on(channels, inputs), dense_work), f"The {method} conic model")

@@ -9,10 +9,12 @@ from robust_capacity.basics.errors import InputError, NotApplicableError
 from robust_capacity.iterative.starting import has_kernels
 from robust_capacity.methods import CONIC, check_method, complete
 from robust_capacity.solving.certificate import Certificate
+from robust_capacity.solving.claims import AGREES
 from robust_capacity.solving.options import Options
 from robust_capacity.solving.run import Run
 
-from .report import LEFT_OUT, NOT_APPLICABLE, RAISED, CrossCheck, Finding
+from .report import CrossCheck
+from .verdicts import LEFT_OUT, NOT_APPLICABLE, RAISED, judge
 
 
 class _Default(tuple[str, ...]):
@@ -32,24 +34,28 @@ def cross_check(
         check_method(method, options)
     if len(set(names)) != len(names) or len(names) < 2:
         raise InputError(f"A cross-check needs two or more different methods, not {names!r}.")
-    findings: dict[str, Finding] = {}
+    judged: dict[str, tuple[str, str]] = {}
     if isinstance(methods, _Default) and options.solver is None:
         run = Run(new_certificate(), unit, options)
         if all(map(has_kernels, run.channels.members)) and (reason := _out_of_reach(run)):
-            findings = dict.fromkeys(CONIC, Finding(absence=LEFT_OUT, reason=reason))
-            names = ("newton", "mirror-prox")
+            judged, names = dict.fromkeys(CONIC, (LEFT_OUT, reason)), ("newton", "mirror-prox")
+    order, results, claims = (*judged, *names), {}, {}
     for method in names:
-        findings[method] = _finding(method, Run(new_certificate(), unit, options, strict=True))
-    return CrossCheck(findings, options.tol, unit)
-
-
-def _finding(method: str, run: Run) -> Finding:
-    try:
-        return Finding(complete(method, run), run.claimed)
-    except NotApplicableError as error:
-        return Finding(absence=NOT_APPLICABLE, reason=str(error))
-    except Exception as error:
-        return Finding(absence=RAISED, reason=f"{type(error).__name__}: {error}")
+        run = Run(new_certificate(), unit, options, strict=True)
+        try:
+            results[method], claims[method] = complete(method, run), run.claimed
+        except NotApplicableError as error:
+            judged[method] = NOT_APPLICABLE, str(error)
+        except Exception as error:
+            judged[method] = RAISED, f"{type(error).__name__}: {error}"
+    lower = max((result.lower for result in results.values()), default=0.0)
+    upper = min((result.upper for result in results.values()), default=np.inf)
+    judged |= {m: judge(results[m], claims[m], lower, upper, options.tol) for m in results}
+    verdicts = {method: judged[method][0] for method in order}
+    skipped = {m: judged[m][1] for m in order if verdicts[m] in (LEFT_OUT, NOT_APPLICABLE)}
+    failures = {m: judged[m][1] for m in order if verdicts[m] != AGREES and m not in skipped}
+    values = {method: claim.value for method, claim in claims.items() if claim}
+    return CrossCheck(order, results, failures, skipped, unit, values, verdicts)
 
 
 def _out_of_reach(run: Run) -> str | None:

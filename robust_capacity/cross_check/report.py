@@ -2,24 +2,12 @@
 
 from collections.abc import Mapping
 from types import MappingProxyType
-from typing import Any, NamedTuple
+from typing import Any
 
 from robust_capacity.basics.display import Tabulated, TextTable, bound_text
 from robust_capacity.basics.frozen import Frozen
-from robust_capacity.solving.claims import AGREES, INEXACT, LEEWAY, WRONG, Claim
+from robust_capacity.solving.claims import WRONG, outside
 from robust_capacity.solving.result import Result
-
-STOPPED, RAISED = "stopped early", "failed"
-NOT_APPLICABLE, LEFT_OUT = "does not apply", "left out"
-
-
-class Finding(NamedTuple):
-    """One method's result and its own value; or which kind of absence it is, and why."""
-
-    result: Result | None = None
-    claim: Claim | None = None
-    absence: str = ""
-    reason: str = ""
 
 
 class CrossCheck(Frozen, Tabulated):
@@ -30,35 +18,45 @@ class CrossCheck(Frozen, Tabulated):
         unit: "bits" or "nats".
     """
 
-    def __init__(self, findings: dict[str, Finding], tol: float, unit: str) -> None:
-        self.methods, self.unit = tuple(findings), unit
-        self._findings, self._tol = findings, tol
+    def __init__(
+        self,
+        methods: tuple[str, ...],
+        results: dict[str, Result],
+        failures: dict[str, str],
+        skipped: dict[str, str],
+        unit: str,
+        values: dict[str, float] | None = None,
+        verdicts: dict[str, str] | None = None,
+    ) -> None:
+        self.methods, self.unit = methods, unit
+        self._results, self._failures, self._skipped = results, failures, skipped
+        self._values, self._verdicts = values or {}, verdicts or {}
 
     @property
     def results(self) -> Mapping[str, Result]:
         """The result of each method that returned one, converged or not."""
-        return MappingProxyType({m: f.result for m, f in self._findings.items() if f.result})
+        return MappingProxyType(self._results)
 
     @property
     def values(self) -> Mapping[str, float]:
         """Each method's own value of the capacity, before the certificate. It is not a bound."""
-        return MappingProxyType({m: f.claim.value for m, f in self._findings.items() if f.claim})
+        return MappingProxyType(self._values)
 
     @property
     def verdicts(self) -> Mapping[str, str]:
         """For each method: "agrees", "wrong model", "too inexact", "stopped early", "failed",
         "does not apply" or "left out"."""
-        return MappingProxyType({method: self._judge(method)[0] for method in self.methods})
+        return MappingProxyType(self._verdicts)
 
     @property
     def failures(self) -> Mapping[str, str]:
         """The fault of each method that ran and does not agree."""
-        return self._reasons(WRONG, INEXACT, STOPPED, RAISED)
+        return MappingProxyType(self._failures)
 
     @property
     def skipped(self) -> Mapping[str, str]:
         """The reason, for each method that does not apply to this set or was left out."""
-        return self._reasons(NOT_APPLICABLE, LEFT_OUT)
+        return MappingProxyType(self._skipped)
 
     @property
     def lower(self) -> float:
@@ -91,41 +89,6 @@ class CrossCheck(Frozen, Tabulated):
             "skipped": dict(self.skipped),
         }
 
-    def _bounds(self, result: Result) -> tuple[float, float]:
-        """The tightest bounds, unless they cross and so say nothing of this method."""
-        return (
-            (self.lower, self.upper) if self.lower <= self.upper else (result.lower, result.upper)
-        )
-
-    def _judge(self, method: str) -> tuple[str, str]:
-        """The verdict on a method, and the reason for it."""
-        result, claim, absence, reason = self._findings[method]
-        if result is None:
-            return absence, reason
-        verdict = claim.verdict(*self._bounds(result), self._tol) if claim else INEXACT
-        own = "objective" if result.solver else "value"
-        said = f"; {result.solver} said {result.solver_status}" if result.solver else ""
-        if claim and verdict == WRONG:
-            off = claim.difference(*self._bounds(result))
-            return WRONG, (
-                f"its own {own}, good to about {claim.error:.0e}, is {abs(off):.1e} {self.unit} "
-                f"{'above' if off > 0 else 'below'} the certified bounds, so it solved another "
-                f"problem.{_SUSPECTS.get(method, '')}"
-            )
-        if not result.converged:
-            return STOPPED, f"stopped at a gap of {result.gap:.1e} ({result.stop_reason}{said})"
-        if verdict == INEXACT:
-            known = f"is good only to about {claim.error:.0e}" if claim else "is unknown"
-            return INEXACT, (
-                f"its bounds converged, but its own {own} {known}{said}. That cannot show whether "
-                f"its model is right to {LEEWAY * self._tol:g} {self.unit}; loosen tol."
-            )
-        return AGREES, ""
-
-    def _reasons(self, *verdicts: str) -> Mapping[str, str]:
-        judged = {method: self._judge(method) for method in self.methods}
-        return MappingProxyType({m: why for m, (kind, why) in judged.items() if kind in verdicts})
-
     def _conclusion(self) -> str:
         if self.agree:
             gap = self.upper - self.lower
@@ -133,7 +96,7 @@ class CrossCheck(Frozen, Tabulated):
             return f"The methods agree: the capacity is in [{lower}, {upper}] {self.unit}."
         if self.lower > self.upper:
             return "The methods DISAGREE: their intervals do not overlap."
-        if wrong := self._reasons(WRONG):
+        if wrong := [method for method, verdict in self._verdicts.items() if verdict == WRONG]:
             return f"The methods DISAGREE: {', '.join(wrong)} solved another problem."
         if self.failures:
             return f"No agreement: {', '.join(self.failures)} failed."
@@ -142,8 +105,9 @@ class CrossCheck(Frozen, Tabulated):
     def _tables(self) -> list[TextTable]:
         gap = max(min((result.gap for result in self.results.values()), default=1.0), 1e-8)
         rows = []
-        for method, verdict in self.verdicts.items():
-            result, claim, *_ = self._findings[method]
+        for method in self.methods:
+            result, value = self._results.get(method), self._values.get(method)
+            verdict = self._verdicts.get(method, "-")
             if result is None:
                 rows.append((method, *"-" * 6, verdict))
                 continue
@@ -153,8 +117,8 @@ class CrossCheck(Frozen, Tabulated):
                     bound_text(result.lower, gap, -1),
                     bound_text(result.upper, gap, +1),
                     f"{result.gap:.1e}",
-                    f"{claim.value:.9f}" if claim else "-",
-                    f"{claim.difference(*self._bounds(result)):+.1e}" if claim else "-",
+                    "-" if value is None else f"{value:.9f}",
+                    "-" if value is None else f"{outside(value, self.lower, self.upper):+.1e}",
                     f"{result.seconds:.3f}",
                     verdict,
                 )
@@ -165,9 +129,3 @@ class CrossCheck(Frozen, Tabulated):
 
     def __repr__(self) -> str:
         return str(self)
-
-
-_SUSPECTS = {
-    "primal": " If the set is your own, check its support_function.",
-    "dual": " If the set is your own, check its describe.",
-}

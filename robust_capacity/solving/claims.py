@@ -18,13 +18,14 @@ class Claim(NamedTuple):
     value: float
     error: float
 
-    def difference(self, lower: float, upper: float) -> float:
-        """How far the value is above the bounds; negative if below, and zero within."""
-        return self.value - min(max(self.value, lower), upper)
-
     def verdict(self, lower: float, upper: float, tol: float) -> str:
         """An inexact value does not agree even within the bounds: it may be there by luck."""
-        off = abs(self.difference(lower, upper))
+        off = abs(outside(self.value, lower, upper))
         if off > LEEWAY * tol + _CAUTION * self.error:
             return WRONG
         return AGREES if off <= LEEWAY * tol and self.error <= LEEWAY * tol else INEXACT
+
+
+def outside(value: float, lower: float, upper: float) -> float:
+    """How far a value is above the bounds; negative if below, and zero within."""
+    return value - min(max(value, lower), upper)

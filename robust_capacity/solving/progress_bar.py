@@ -36,6 +36,7 @@ class GapBar:
         self._delay = 0.0 if wanted else DELAY if wanted is None and interactive() else math.inf
         self._tol, self._unit = tol, unit
         self._bar: Any = None
+        self._method = ""
 
     def show(self, method: str, gap: float, seconds: float) -> None:
         if seconds < self._delay:
@@ -45,7 +46,8 @@ class GapBar:
         if self._bar is None:
             layout = "{desc} |{bar}| {elapsed}"
             self._bar = new_bar(total=1000, desc=text, bar_format=layout, leave=False, miniters=0)
-        self._bar.set_description_str(text, refresh=False)
+        self._bar.set_description_str(text, refresh=method != self._method)
+        self._method = method
         self._bar.update(int(1000 * min(digits, 1)) - self._bar.n)
 
     @contextmanager

@@ -56,8 +56,8 @@ def test_a_huge_conic_model_is_refused_under_a_cap_and_auto_solves_it():
     """)
     *refusals, last = printed.splitlines()
     assert len(refusals) == 5
+    assert "64,000,000 cones" in refusals[0]
     for message in refusals:
-        assert "64,000,000 cones" in message
         assert "the limit here is 2.0 GiB" in message
         assert '"mirror-prox"' in message
         assert '"auto"' in message

@@ -8,8 +8,6 @@ import pytest
 
 import robust_capacity as rc
 from robust_capacity import methods
-from robust_capacity.cross_check.report import Finding
-from robust_capacity.solving.claims import Claim
 from tests.oracles import h
 
 NOMINAL, BITS = [[0.9, 0.1], [0.1, 0.9]], 1 - h(0.15)
@@ -49,9 +47,7 @@ def test_the_methods_share_nothing():
 
 def test_converged_methods_whose_intervals_miss_each_other_disagree():
     results = {"newton": rc.capacity(NOMINAL), "dual": MODEL.solve("dual")}
-    findings = {name: Finding(one, Claim(one.lower, 0)) for name, one in results.items()}
-    report = rc.CrossCheck(findings, 1e-6, "bits")
-    assert not report.failures
+    report = rc.CrossCheck(tuple(results), results, {}, {}, "bits")
     assert not report.agree
     assert "DISAGREE" in str(report)
 

@@ -52,7 +52,7 @@ def offered(model, proposal, fixed_input=None):
     """The result of a method that proposes one point."""
     run = Run(Certificate(model.channels, model._affordable, fixed_input), "bits", Options())
     run.offer(proposal)
-    return run.result(priced=model.cost is not None)
+    return run.result()
 
 
 def garbled(model, truth, random):
