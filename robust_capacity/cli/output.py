@@ -13,6 +13,7 @@ from robust_capacity.basics.display import printable
 from robust_capacity.basics.errors import InputError, import_extra
 from robust_capacity.cross_check import CrossCheck
 from robust_capacity.files.read_options import without_keywords
+from robust_capacity.solving.claims import WRONG
 
 
 class Exit(IntEnum):
@@ -45,7 +46,8 @@ def verdict(report: CrossCheck) -> Exit:
     """The exit code of a cross-check."""
     if report.agree:
         return Exit.OK
-    return Exit.DISAGREEMENT if report.lower > report.upper else Exit.NOT_CONVERGED
+    at_odds = report.lower > report.upper or WRONG in report.verdicts.values()
+    return Exit.DISAGREEMENT if at_odds else Exit.NOT_CONVERGED
 
 
 def check_plot(args: Namespace) -> None:

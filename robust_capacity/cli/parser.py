@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from robust_capacity import __version__
+from robust_capacity.cross_check import DEFAULT_METHODS
 
 from . import values
 from .demo import run_demo
@@ -88,9 +89,10 @@ def _build_parser() -> ArgumentParser:
     add(
         "--methods",
         type=values.names,
-        default="primal,dual,mirror-prox",
+        default=DEFAULT_METHODS,
         metavar="A,B,...",
-        help=f"two or more of {_METHODS} (default: %(default)s)",
+        help=f"two or more of {_METHODS} (default: primal,dual,mirror-prox; "
+        "newton,mirror-prox past the reach of the conic solvers)",
     )
     _add_solver_flags(add)
     add_file_flags(check)

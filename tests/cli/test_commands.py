@@ -13,6 +13,8 @@ import pytest
 from scipy import stats
 
 import robust_capacity as rc
+from robust_capacity import methods
+from robust_capacity.cross_check import comparison
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 SYMMETRIC = "sent,a,b\na,0.9,0.1\nb,0.1,0.9\n"
@@ -131,23 +133,42 @@ def test_no_convergence_exits_with_3_and_still_prints_bounds(run, command):
 
 
 def test_disagreement_exits_with_4(run, monkeypatch):
-    solve = rc.Model.solve_quietly
+    complete = comparison.complete
 
-    def wrong_dual(model, method, options):
-        result = solve(model, method, options)
+    def wrong_dual(method, run):
+        result = complete(method, run)
         return dataclasses.replace(result, lower=0.9, upper=0.9) if method == "dual" else result
 
-    monkeypatch.setattr(rc.Model, "solve_quietly", wrong_dual)
+    monkeypatch.setattr(comparison, "complete", wrong_dual)
     done = run("check q.csv --methods newton,dual", q=SYMMETRIC)
     assert done.code == 4
     assert "DISAGREE" in done.out
+
+
+def test_a_wrong_model_exits_with_4(run, monkeypatch):
+    describe = rc.TVBall.describe
+    monkeypatch.setattr(
+        rc.TVBall, "describe", lambda self, scale: describe(rc.TVBall(self.nominal, 0.051), scale)
+    )
+    done = run("check q.csv --tv 0.05 --json", q=SYMMETRIC)
+    assert done.code == 4
+    assert done.json["verdicts"]["dual"] == "wrong model"
+
+
+def test_only_the_default_check_leaves_out_the_conic_methods(run, monkeypatch):
+    monkeypatch.setattr("robust_capacity.conic.shortlist.MOST_CONES", 1)
+    done = run("check q.csv", q=SYMMETRIC)
+    assert done.code == 0
+    assert "primal: left out, because" in done.out
+    named = run("check q.csv --methods primal,dual,mirror-prox --json")
+    assert list(named.json["results"]) == ["primal", "dual", "mirror-prox"]
 
 
 def test_an_interrupted_solve_prints_its_bounds(run, monkeypatch):
     def interrupt(*_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("robust_capacity.model.run_method", interrupt)
+    monkeypatch.setattr("robust_capacity.methods._run_method", interrupt)
     done = run("solve q.csv --json", q=SYMMETRIC)
     assert done.code == 130
     assert done.json["lower"] <= 1 - entropy(0.1) <= done.json["upper"]
@@ -268,8 +289,8 @@ def test_a_blank_cost_is_not_taken_as_zero_in_silence(run):
 
 @pytest.mark.parametrize("command", ["solve", "check"])
 def test_what_a_solver_prints_stays_out_of_the_json(command, run, monkeypatch):
-    solve = rc.Model.solve_quietly
-    monkeypatch.setattr(rc.Model, "solve_quietly", lambda *args: print("a remark") or solve(*args))
+    solve = methods._run_method
+    monkeypatch.setattr(methods, "_run_method", lambda *args: print("a remark") or solve(*args))
     outcome = run(f"{command} q.csv --json", q=NOISELESS)
     assert outcome.json["lower"] == pytest.approx(1, abs=1e-6)
     assert "a remark" in outcome.err
