@@ -7,8 +7,9 @@ import numpy as np
 
 from robust_capacity.basics.arrays import Array
 from robust_capacity.basics.internal import internal
+from robust_capacity.cvx.entries import Entries
 from robust_capacity.problem.affordable import Affordable
-from robust_capacity.sets.contract import ConvexSet, Guess, UncertaintySet
+from robust_capacity.sets.contract import ConvexSet, Guess, Support, UncertaintySet
 from robust_capacity.solving.certificate import Proposal
 
 from .common import cost_rows, members_on, one_or_each, positive, then_by_bayes, used_entries
@@ -21,6 +22,7 @@ class Dual:
         subject to  Q in the set, q a distribution, y >= 0.
 
     For `Scenarios`, each member k has a weight w_k, and its Q, q and x are multiplied by w_k.
+    With constraints on p, the maximum over n becomes their support function.
 
     Attributes:
         problem: A plain `cvxpy.Problem`. Its optimal value is the capacity, in the model's unit.
@@ -64,9 +66,9 @@ class Dual:
             self.y = affordable.price_map() @ self._prices
         self._fixed_input, self._nats = fixed_input, nats
         if fixed_input is None:
-            level = cp.Variable(name="level")
-            self._rows = values[np.flatnonzero(self._used)] <= level
-            constraints.append(self._rows)
+            ceilings, highest = _ceilings(affordable, self._used)
+            self._rows = values[np.flatnonzero(self._used)] <= ceilings
+            level, constraints = highest.value, [*constraints, self._rows, *highest.constraints]
         else:
             level = fixed_input @ values
         self.problem = cp.Problem(cp.Minimize(level / nats), constraints)
@@ -82,6 +84,16 @@ class Dual:
         prices = None if self._prices is None else self._prices.value
         guesses = [block.guess(w) for block, w in zip(self._blocks, weights, strict=True)]
         return then_by_bayes(Proposal(p, guesses, weights, prices))
+
+
+def _ceilings(affordable: Affordable, used: Array) -> tuple[Any, Support]:
+    """Variables to bound the used inputs' values by, and the most that p can make of them."""
+    if affordable.constraints is None:
+        level = cp.Variable(name="level")
+        return level, Support(level, [])
+    entries = Entries(used[None])
+    ceilings = cp.Variable(entries.count, name="ceilings")
+    return ceilings, affordable.constraints.support_function(entries.scatter(ceilings))
 
 
 class _Block:

@@ -19,7 +19,7 @@ class Primal:
 
         maximise    sum_n l_n - s(V)
         subject to  sum_n p_n exp((l_n - V_nm) / p_n) <= 1  for each output m,
-                    p is a distribution that meets the budgets.
+                    p is a distribution that meets the budgets and the constraints.
 
     For `Scenarios` there is one such block for each member, and the least is maximised.
 
@@ -40,13 +40,16 @@ class Primal:
         """`inputs` masks a working set; the other inputs go unused."""
         self.p = cp.Variable(channels.shape[0], name="p")
         self._used = used = affordable.allowed if inputs is None else inputs
-        allowed, forbidden = np.flatnonzero(used), np.flatnonzero(~used)
         self._blocks = [_Block(member, self.p, used) for member in members_on(channels, inputs)]
         self.lam = one_or_each([block.lam for block in self._blocks])
         self.V = one_or_each([block.V for block in self._blocks])
 
-        constraints = [cp.sum(self.p) == 1, self.p[allowed] >= 0]
-        constraints += [self.p[forbidden] == 0] if forbidden.size else []
+        if affordable.constraints is None:
+            constraints = [cp.sum(self.p) == 1, self.p[np.flatnonzero(used)] >= 0]
+        else:
+            described = affordable.constraints.describe()
+            constraints = [self.p == described.matrix[0], *described.constraints]
+        constraints += [] if used.all() else [self.p[np.flatnonzero(~used)] == 0]
         excess, self._cost_scales = cost_rows(affordable)
         self._budgets = [excess @ self.p <= 0] if len(excess) else []
         rate, self._members = self._blocks[0].rate, []
@@ -73,6 +76,14 @@ class Primal:
             for block, weight in zip(self._blocks, weights, strict=True)
         ]
         return then_by_bayes(Proposal(p, guesses, weights, prices))
+
+
+def least_information(p: Any, channels: UncertaintySet) -> tuple[Any, list[Any]]:
+    """The objective of (P) in nats and its constraints, for a caller's own p."""
+    blocks = [_Block(member, p, np.ones(p.size, dtype=bool)) for member in channels.members]
+    constraints = [constraint for block in blocks for constraint in block.constraints]
+    # Even one rate goes under a minimum, so that CVXPY refuses to push it down.
+    return cp.min(cp.hstack([block.rate for block in blocks])), [cp.sum(p) == 1, *constraints]
 
 
 class _Block:

@@ -26,6 +26,7 @@ def shortlist(run: Run) -> Array:
     allowed = affordable.allowed
     if (
         allowed.sum() <= FEWEST_INPUTS
+        or affordable.constraints is not None  # most of them spread the mass over every input
         or channels.cone_count() <= FEWEST_CONES
         or not all(isinstance(m, ParametricSet | RowWiseSet) for m in channels.members)
     ):

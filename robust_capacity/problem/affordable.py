@@ -1,5 +1,7 @@
 """The input distributions that meet the budgets, in a form free of the units of cost."""
 
+from typing import Any
+
 import numpy as np
 
 from robust_capacity.basics.arrays import EPS, Array
@@ -17,7 +19,13 @@ class Affordable(Frozen):
     `excess` is cost minus budget, rescaled, for the constraints that can bind. A budget equal
     to the least cost leaves no interior, so it is turned into a list of allowed inputs instead.
     `anchor` is one such p, as far inside every budget as any; `slack` is how far.
+
+    A subclass adds the caller's own `constraints`. Whatever reads only `excess` must refuse those.
     """
+
+    constraints: Any = None
+    assumptions: tuple[str, ...] = ()
+    widening = 0.0  # nats by which to widen both bounds
 
     def __init__(self, cost: Cost | None, count: int, inputs: Labels) -> None:
         costs, budgets = matched_costs(cost, count, inputs)
@@ -77,6 +85,10 @@ class Affordable(Frozen):
             if share <= 1e-10 or not self.admits(p):
                 p = (1 - share) * p + share * self.anchor
         return p if self.admits(p) else self.anchor
+
+    def highest(self, values: Array) -> float:
+        """At least p @ values for every p that is allowed, whatever it costs."""
+        return values[self.allowed].max()
 
     def admits(self, p: Array, tol: float = 16 * EPS) -> bool:
         """Whether `p` meets every budget, to within a relative `tol`."""

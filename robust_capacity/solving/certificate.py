@@ -1,7 +1,8 @@
 """The one certificate: whatever a method proposes is made feasible and turned into bounds.
 
 Upper: for Q_k in member k, distributions q_k and w, and prices y >= 0,
-    max_n [ sum_k w_k D(Q_kn || q_k) - y . excess_n ].
+    max_n [ sum_k w_k D(Q_kn || q_k) - y . excess_n ],
+or with constraints on p, the most that any p which meets them makes of those values.
 Lower: for affordable p and posteriors R_k,
     min_k min_{Q in member k} sum_nm p_n Q_nm log(R_knm / p_n).
 """
@@ -35,6 +36,7 @@ class Evidence(NamedTuple):
     values: Array  # for each input, its weighted divergence less its price
     lower: float
     upper: float
+    guesses: Sequence[Guess] = ()  # as proposed; their scores, if any, are the lower bound's
 
 
 class Certificate:
@@ -49,6 +51,7 @@ class Certificate:
         # Rounding errors of a long sum grow like the root of its length.
         self._rounding = EPS * (np.sqrt(sum(channels.shape) + len(channels.members)) + 8)
         self._widening = max(member.bound_widening() for member in channels.members)
+        self._widening += affordable.widening
 
     @property
     def lower(self) -> float:
@@ -86,7 +89,7 @@ class Certificate:
             weights = weights / weights.sum()
             values = weights @ table - prices @ affordable.excess
             sizes = abs(values) + 2 * prices @ abs(affordable.excess)
-            upper = (values + self._allowance(sizes))[affordable.allowed].max()
+            upper = affordable.highest(values + self._allowance(sizes))
         else:
             weights = 1.0 * (np.arange(len(members)) == (table @ p).argmin())
             values = weights @ table
@@ -94,7 +97,8 @@ class Certificate:
         guarantee = np.min([probe.guarantee for probe in probes])
         lower = np.fmax(guarantee - self._allowance(0.0), 0.0)
         upper = np.inf if np.isnan(upper) else upper
-        return Evidence(p, probes, weights, prices, values, float(lower), float(upper))
+        bounds = float(lower), float(upper)
+        return Evidence(p, probes, weights, prices, values, *bounds, proposal.guesses)
 
     def _allowance(self, size: Array | float) -> Array | float:
         """For rounding in sums of logarithms, which the floors keep below 100 in size."""

@@ -30,8 +30,9 @@ class Compiled(Frozen):
         self.state = source.state()
         self._written = written = source.written()
         self._parameter_values = written.parameter_values()
-        matrix, self.shape = written.variables[0], written.variables[0].shape
-        stochastic = [matrix >= 0, cp.sum(matrix, axis=1) == 1]
+        matrix = written.variables[0]
+        self.shape = (1, *matrix.shape)[-2:]  # a vector is one row
+        stochastic = [matrix >= 0, cp.sum(matrix, axis=matrix.ndim - 1) == 1]
         form, self._located = ConicForm.compile(written.variables, stochastic + written.constraints)
         self.places = self._located[: matrix.size]
         form, self._origin, self._units = normalised(form, self.places)
@@ -44,7 +45,7 @@ class Compiled(Frozen):
         self.interior = Interior(form, self.places, self.live, centre)
         if not self._as_written(self.interior.centre):
             raise InputError(
-                "CVXPY's conic form of these constraints allows a channel that they themselves "
+                "CVXPY's conic form of these constraints allows a point that they themselves "
                 "do not. Write them without atoms that CVXPY approximates."
             )
         self.centre = self.interior.centre[self.places].reshape(self.shape)

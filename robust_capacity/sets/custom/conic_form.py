@@ -107,33 +107,35 @@ class ConicForm(NamedTuple):
         parts = [cone.constraint(part, dual) for part, cone in self.split(vector)]
         return [constraint for constraint in parts if constraint is not None]
 
-    def minimize(self, costs: Array) -> Solution:
-        """The most accurate of up to three runs of Clarabel."""
+    def minimize(self, costs: Array, quadratic: Any = None, enough: float = 1e-10) -> Solution:
+        """Of costs @ v + v @ quadratic @ v / 2: the most accurate of up to three runs of Clarabel.
+
+        A run whose error is below `enough` is the last.
+        """
         import clarabel
 
         cones = [piece for cone in self.cones for piece in cone.for_clarabel()]
         matrix = sparse.csc_matrix(self.matrix)
-        no_quadratic = sparse.csc_matrix((len(costs), len(costs)))
+        quadratic = sparse.csc_matrix((len(costs),) * 2 if quadratic is None else quadratic)
+        triangle = sparse.triu(quadratic, format="csc")
         tried = []
         for changes in _SETTINGS:
             settings = clarabel.DefaultSettings()
             settings.verbose = False
-            settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = 1e-12
+            settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = enough / 100
             for name, value in changes.items():
                 setattr(settings, name, value)
-            solver = clarabel.DefaultSolver(
-                no_quadratic, costs, matrix, self.offset, cones, settings
-            )
+            solver = clarabel.DefaultSolver(triangle, costs, matrix, self.offset, cones, settings)
             raw = solver.solve()
             point, multipliers = np.array(raw.x), np.array(raw.z)
             with np.errstate(all="ignore"):  # a failed solve leaves any numbers at all
                 misses = matrix @ point + raw.s - self.offset
-                error = abs(costs @ point + self.offset @ multipliers)
+                error = abs((costs + quadratic @ point) @ point + self.offset @ multipliers)
             residual, error = np.nan_to_num([abs(misses).max(), error], nan=1e300, posinf=1e300)
             # Clarabel's slacks often lag behind a point that is feasible already.
             residual = min(residual, self.violation(point))
             infeasible = "PrimalInfeasible" in str(raw.status)
             tried.append((residual + error, Solution(point, multipliers, residual, infeasible)))
-            if infeasible or residual + error < 1e-10:
+            if infeasible or residual + error < enough:
                 return tried[-1][1]
         return min(tried, key=lambda pair: pair[0])[1]

@@ -15,6 +15,7 @@ from robust_capacity.problem.channel import Channel, adopt
 
 from ..contract import ConvexSet, Description, Guess, Support
 from .compiled import Compiled
+from .conic_form import ConicForm
 from .interior import ACCURACY
 from .written import Source, Written
 
@@ -90,13 +91,18 @@ class Custom(ConvexSet):
     def assumptions(self) -> tuple[str, ...]:
         return (*super().assumptions(), *self._source.assumptions, *_ASSUMPTIONS)
 
+    @internal
+    def conic_form(self) -> tuple[ConicForm, Array]:
+        """The set as data, and where a lifted point holds the channel."""
+        return self._compiled.form, self._compiled.places
+
     def live_entries(self) -> Array:
         return self._compiled.live
 
     def describe(self, scale: Any = 1.0) -> Description:
         import cvxpy as cp
 
-        form, places = self._compiled.form, self._compiled.places
+        form, places = self.conic_form()
         v = cp.Variable(form.matrix.shape[1], name="lifted")
         matrix = cp.reshape(v[places], self.shape, order="C")
         return Description(matrix, form.membership(scale * form.offset - form.matrix @ v))
@@ -105,7 +111,7 @@ class Custom(ConvexSet):
         """The conic dual: min b @ z over z in the dual cone with A^T z = V."""
         import cvxpy as cp
 
-        form, places = self._compiled.form, self._compiled.places
+        form, places = self.conic_form()
         z = cp.Variable(len(form.offset), name="multipliers")
         lifted = form.picker(places).T @ cp.vec(values, order="C")
         return Support(form.offset @ z, [form.matrix.T @ z == lifted, *form.membership(z, True)])

@@ -94,8 +94,12 @@ class Interior(Frozen):
         return min(tried, key=lambda each: _miss(form, weights, each))
 
 
+class TooThinError(InputError):
+    """No point of the set passes the check."""
+
+
 def too_thin() -> InputError:
-    return InputError(
+    return TooThinError(
         "The set is empty, or too thin to prove that a channel is in it. Loosen or rescale "
         "its constraints, and write with == whatever they pin down."
     )

@@ -57,7 +57,10 @@ class Written(Source):
                 )
         problem = cp.Problem(cp.Minimize(0), constraints)
         if problem.is_mixed_integer():
-            raise InputError("Integer variables make a set non-convex; use Scenarios for a choice.")
+            raise InputError(
+                "Integer variables make constraints non-convex. For a choice of channels use "
+                "Scenarios; for a choice of inputs, solve each case."
+            )
         self._parameters = problem.parameters()
         variable, self.constraints = deepcopy(
             (variable, constraints), {id(parameter): parameter for parameter in self._parameters}
@@ -66,9 +69,13 @@ class Written(Source):
         self.variables = [variable, *(v for v in others if v is not variable and _is_plain(v))]
         self._newest_id = cp.Variable().id
 
+    def has_values(self) -> bool:
+        """Whether every parameter has been set."""
+        return all(parameter.value is not None for parameter in self._parameters)
+
     def parameter_values(self) -> dict[int, Array]:
         """A copy of each parameter's present value, by its id."""
-        if any(parameter.value is None for parameter in self._parameters):
+        if not self.has_values():
             raise InputError("A CVXPY parameter in the constraints has no value; set it first.")
         return {parameter.id: np.array(dense(parameter.value)) for parameter in self._parameters}
 
