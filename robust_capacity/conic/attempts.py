@@ -9,6 +9,7 @@ import cvxpy as cp
 
 from robust_capacity.basics.errors import InputError
 from robust_capacity.cvx.solvers import clarabel_tolerances
+from robust_capacity.solving.options import Options
 from robust_capacity.solving.run import Run
 
 _DEFAULTS = ("CLARABEL", "SCS")
@@ -67,6 +68,15 @@ def _has_exponential_cones(name: str) -> bool:
     return True
 
 
+def attempts_for(options: Options, tol: float, cones: int) -> list[tuple[str, dict[str, Any]]]:
+    """Our attempts under the caller's own settings, without the repeats that those make."""
+    chosen = []
+    for solver, settings in attempts(options.conic_solver, tol, cones):
+        if (attempt := (solver, {**settings, **(options.solver_options or {})})) not in chosen:
+            chosen.append(attempt)
+    return chosen
+
+
 def attempts(named: str | None, tol: float, cones: int) -> Iterator[tuple[str, dict[str, Any]]]:
     """Solvers and settings in the order to try them. A named solver is never swapped."""
     present = [name for name in _DEFAULTS if name in _installed()]
@@ -96,12 +106,13 @@ def attempts(named: str | None, tol: float, cones: int) -> Iterator[tuple[str, d
 
 def within_limits(solver: str, settings: dict[str, Any], run: Run) -> dict[str, Any]:
     iterations, seconds = _LIMITS.get(solver, (None, None))
-    settings = dict(settings)
+    settings, given = dict(settings), run.options.solver_options or {}
     if iterations and run.options.max_iter is not None:
         left = min(int(run.options.max_iter) - run.iterations, 2**31 - 1)
         # A generous limit must not let one stuck attempt use up the turns of the others.
         own = left if solver == "SCS" and run.options.solver else settings[iterations]
-        settings[iterations] = min(left, own)
+        settings[iterations] = min(left, given.get(iterations, own))
     if seconds and math.isfinite(run.seconds_left):
-        settings[seconds] = max(run.seconds_left, 1e-3)  # to SCS, zero means no limit
+        # To SCS, zero means no limit.
+        settings[seconds] = min(max(run.seconds_left, 1e-3), given.get(seconds) or math.inf)
     return settings

@@ -1,16 +1,19 @@
 """Solving (P) or (D) on a working set of inputs, retrying until the certificate is satisfied."""
 
 import math
+from typing import Any
 
 import numpy as np
 
 from robust_capacity.basics.arrays import Array
+from robust_capacity.basics.errors import InputError
 from robust_capacity.cvx.solvers import Outcome, run_solver
 from robust_capacity.solving.certificate import Certificate, Evidence
+from robust_capacity.solving.options import Options
 from robust_capacity.solving.room import cones_on, require_conic_room
 from robust_capacity.solving.run import Run
 
-from .attempts import attempts, within_limits
+from .attempts import attempts_for, within_limits
 from .dual import Dual
 from .primal import Primal
 from .shortlist import extended, shortlist
@@ -32,15 +35,14 @@ def solve_conic(run: Run) -> None:
     fixed = run.certificate.fixed_input
     inputs = shortlist(run) if fixed is None else fixed > 0
     form, cones = None, cones_on(run.channels, inputs.sum())
-    for solver, settings in attempts(run.options.solver, run.tol, cones):
+    for solver, settings in attempts_for(run.options, run.tol, cones):
         beaten = True
         while beaten and run.going:
             require_conic_room(run.method, run.channels, inputs.sum())
             with run.waiting(f"{solver} on {inputs.sum():,} of {len(inputs):,} inputs"):
                 form = form or build(run.method, run.certificate, run.nats, inputs)
                 began, limited = run.seconds, within_limits(solver, settings, run)
-                with np.errstate(all="ignore"):  # a failed solve leaves any numbers at all
-                    outcome = run_solver(form.problem, solver, limited)
+                outcome = _solved(form, solver, limited, run.options)
             run.iterations += outcome.iterations
             evidence, beaten = _certify(run, form, outcome, inputs), False
             said = {"status": outcome.status, "objective": outcome.objective}
@@ -51,6 +53,22 @@ def solve_conic(run: Run) -> None:
                 inside = evidence.values[inputs].max() - run.certificate.lower
                 beaten = _beaten_by(run, evidence, inputs) > inside - run.tol / 2
                 inputs, form = longer, None
+
+
+def _solved(
+    form: Primal | Dual, solver: str, settings: dict[str, Any], options: Options
+) -> Outcome:
+    settings = settings | {"verbose": True} if options.verbose else settings
+    try:
+        with np.errstate(all="ignore"):  # a failed solve leaves any numbers at all
+            return run_solver(form.problem, solver, settings)
+    except Exception as error:  # Clarabel refuses some values with a bare Exception
+        if not options.solver_options or isinstance(error, MemoryError):
+            raise
+        raise InputError(
+            f"{solver} refused solver_options={dict(options.solver_options)}: {error} "
+            "Use that solver's own names, or choose another with solver=."
+        ) from error
 
 
 def _certify(run: Run, form: Primal | Dual, outcome: Outcome, inputs: Array) -> Evidence | None:
@@ -64,16 +82,21 @@ def _certify(run: Run, form: Primal | Dual, outcome: Outcome, inputs: Array) -> 
         offered.append(run.offer(proposal))
         if run.converged or run.halted:
             break
-    best = min(offered, key=lambda evidence: evidence.values[inputs].max())
+    best = min(offered, key=lambda evidence: _upper_on(run, evidence, inputs))
     if outcome.error is not None:
         error = outcome.error * run.nats
     else:  # all that is known of another solver's accuracy is how well its point certifies
-        error = abs(best.values[inputs].max() - max(evidence.lower for evidence in offered))
+        error = abs(_upper_on(run, best, inputs) - max(evidence.lower for evidence in offered))
     # The working set's value is the whole problem's only if no other input beats it.
     run.claim(
         outcome.objective * run.nats, error + min(_beaten_by(run, best, inputs), abs(run.gap))
     )
     return best
+
+
+def _upper_on(run: Run, evidence: Evidence, inputs: Array) -> float:
+    """The upper bound if there were no other inputs. With constraints there are none."""
+    return evidence.values[inputs].max() if run.affordable.constraints is None else evidence.upper
 
 
 def _beaten_by(run: Run, evidence: Evidence, inputs: Array) -> float:

@@ -25,9 +25,11 @@ def run_solver(problem: Any, solver: str, settings: dict[str, Any]) -> Outcome:
     """`problem.solve`, in its documented steps. CVXPY compiles once for each solver."""
     import cvxpy as cp
 
+    settings = dict(settings)
+    verbose = bool(settings.pop("verbose", False))
     data, chain, inverse = problem.get_problem_data(solver, solver_opts=dict(settings))
     try:
-        raw = chain.solve_via_data(problem, data, solver_opts=dict(settings))
+        raw = chain.solve_via_data(problem, data, verbose=verbose, solver_opts=dict(settings))
     except cp.error.SolverError:
         return Outcome(cp.SOLVER_ERROR, False, 0)
     except BaseException as error:

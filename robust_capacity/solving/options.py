@@ -1,6 +1,6 @@
 """The options of a solve, checked once."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields
 from numbers import Integral
 from typing import Any, NamedTuple
@@ -80,6 +80,13 @@ class Options:
     callback: Callable[[Progress], Any] | None = None
     start: Any = None
     variant: str | Published = "tuned"
+    solver_options: Mapping[str, Any] | None = None
+    verbose: bool = False
+
+    @property
+    def conic_solver(self) -> str | None:
+        """The one solver that the caller chose: by name, or by giving settings for the default."""
+        return self.solver or ("CLARABEL" if self.solver_options else None)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "tol", _positive(self.tol, "tol"))
@@ -95,6 +102,11 @@ class Options:
             raise InputError("The callback must be a function that takes one Progress.")
         if self.solver is not None and not isinstance(self.solver, str):
             raise InputError(f"The solver is {self.solver!r}; give a name, such as 'CLARABEL'.")
+        settings = {} if self.solver_options is None else self.solver_options
+        if not isinstance(settings, Mapping) or not all(isinstance(key, str) for key in settings):
+            raise InputError("solver_options must be a dict by name, such as {'max_iter': 50}.")
+        if not isinstance(self.verbose, bool | np.bool_):
+            raise InputError(f"verbose is {self.verbose!r}; use True or False.")
         if self.start is not None and not hasattr(self.start, "input_distribution"):
             raise InputError("start must be an earlier Result, or Start(input_distribution=...).")
         if not isinstance(self.variant, Published) and self.variant not in ("tuned", "published"):
