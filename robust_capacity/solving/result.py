@@ -18,6 +18,8 @@ from robust_capacity.basics.labels import Labels
 from robust_capacity.basics.memory import memory_limit, require_memory
 from robust_capacity.problem.channel import Channel
 
+from .stored import read_fields
+
 _BYTES_PER_LISTED_NUMBER = 40  # the array's entry, a Python float and the pointer to it
 
 
@@ -56,7 +58,7 @@ class Result(Tabulated):
         unit: "bits" or "nats".
         converged: Whether `gap` is at most the tolerance.
         stop_reason: "converged", "max_iter", "time_limit", "callback", "interrupted" or "stalled".
-        input_distribution: It meets every budget.
+        input_distribution: It meets every budget and constraint.
         output_distribution: The q of the upper bound, for `worst_channel`.
         parameters: The x of `worst_channel` for an `Affine` set, or its mixture for a hull.
         prices: For each cost, the capacity gained per unit of budget; None without a cost.
@@ -95,6 +97,7 @@ class Result(Tabulated):
     history: tuple[Step, ...]
     attempts: tuple[Attempt, ...]
     _build_worst_channel: Callable[[], Channel] = field(repr=False)
+    _build_decoder: Callable[[], Array] | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         for value in self.__dict__.values():
@@ -119,6 +122,15 @@ class Result(Tabulated):
         """The channel in the set that holds the rate down. It is built when first asked for."""
         return self._build_worst_channel()
 
+    @cached_property
+    def decoder(self) -> Array | None:
+        """The N x M scores log(R_nm / p_n) that proved `lower`, in `unit`.
+
+        Choosing the codeword whose scores add up highest achieves `lower` on every channel of a
+        convex set. It is None for any other set, where no one metric need do so.
+        """
+        return freeze(self._build_decoder()) if self._build_decoder else None
+
     @property
     def solver(self) -> str | None:
         """The conic solver that ran last, if the method is conic."""
@@ -138,11 +150,12 @@ class Result(Tabulated):
         """The attributes as lists, numbers and strings, ready for `json.dumps`.
 
         A sparse worst channel whose rows would take over 1 GiB as lists is given as None, and
-        `sparse_worst_channel` holds its `shape` and the `rows`, `columns` and `values` it stores.
+        `sparse_worst_channel` holds its `shape` and the `rows`, `columns` and `values` it stores;
+        the decoder, which is dense, is then None too.
         """
         names = ["capacity", "gap", *(f.name for f in fields(self) if not f.name.startswith("_"))]
         names += ["worst_channel", "solver", "solver_status", "solver_objective"]
-        values = {name: getattr(self, name) for name in names}
+        values = {name: getattr(self, name) for name in names} | {"decoder": None}
         matrix = self.worst_channel.matrix
         listed = _BYTES_PER_LISTED_NUMBER * math.prod(matrix.shape)
         if sparse.issparse(matrix) and listed > min(2**30, memory_limit()):
@@ -154,7 +167,20 @@ class Result(Tabulated):
                 "columns": entries.col,
                 "values": entries.data,
             }
+        else:
+            values["decoder"] = self.decoder
         return plain(values)
+
+    @classmethod
+    def from_dict(cls, saved: Mapping[str, Any]) -> Result:
+        """The result that `to_dict()` or `solve --json` wrote, in this release or an earlier one.
+
+        The dict is checked for damage. It holds no set, so the bounds are not proved again.
+        """
+        read = read_fields(saved)
+        history = tuple(Step(*step) for step in read.pop("history"))
+        attempts = tuple(Attempt(*attempt) for attempt in read.pop("attempts"))
+        return cls(**read, history=history, attempts=attempts)
 
     def _tables(self) -> list[TextTable]:
         state = "yes" if self.converged else f"no ({self.stop_reason})"

@@ -19,6 +19,7 @@ from robust_capacity.sets.shared.parametric import ParametricSet
 
 from .certificate import Certificate, Evidence, Proposal
 from .claims import INEXACT, Claim
+from .decoder import decoder_of
 from .options import Options, Progress
 from .progress_bar import GapBar
 from .result import Attempt, Result, Step
@@ -98,6 +99,8 @@ class Run:
         gap = step.upper - step.lower
         self._history.append(step)
         self._bar.show(self.method, gap, step.seconds)
+        if self.options.verbose:
+            print(f"{self.method} {step.iteration}: {step.lower!r} to {step.upper!r} {self.unit}")
         if self.options.callback:
             x = _parameters(evidence.probes[evidence.weights.argmax()].witness)
             # Set first, so that an error in the callback is not taken for a method's breakdown.
@@ -146,6 +149,7 @@ class Run:
         labels = self.channels.inputs, self.channels.outputs
         listed = isinstance(self.channels, Scenarios)
         prices = self.affordable.prices(above.prices, above.values - above.upper) / self.nats
+        assumed = [line for one in (self.channels, *members) for line in one.assumptions()]
         return Result(
             lower=lower,
             upper=upper,
@@ -160,11 +164,7 @@ class Run:
             weights=above.weights if listed else None,
             inputs=labels[0],
             outputs=labels[1],
-            assumptions=tuple(
-                dict.fromkeys(
-                    line for one in (self.channels, *members) for line in one.assumptions()
-                )
-            ),
+            assumptions=tuple(dict.fromkeys([*assumed, *self.affordable.assumptions])),
             method=self.method,
             iterations=self.iterations,
             gradients=self.gradients,
@@ -172,6 +172,7 @@ class Run:
             history=tuple(self._history),
             attempts=tuple(self.attempts),
             _build_worst_channel=partial(_worst_channel, members[worst], witness, *labels),
+            _build_decoder=decoder_of(self.channels, below, self.nats),
         )
 
     def _undecided(self) -> bool:
