@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from .basics.errors import InputError, NotApplicableError, TooLargeError
+from .bundle import bundle
 from .iterative.blahut_arimoto import blahut_arimoto
 from .iterative.mirror_prox import published_mirror_prox, tuned_mirror_prox
 from .iterative.newton import newton
@@ -13,6 +14,7 @@ from .solving.room import require_conic_room
 from .solving.run import Run
 
 CONIC = ("primal", "dual")
+_WITH_CONSTRAINTS = (*CONIC, "bundle")
 # Beyond this many cones a conic solve takes minutes, and mirror-prox is the better fallback.
 _QUICK_CONIC = 40_000
 # NumPy, SciPy and CVXPY raise ValueError for a singular matrix or for numbers that are not finite.
@@ -26,6 +28,8 @@ def check_method(method: str, options: Options) -> None:
         raise InputError(f"Unknown method {method!r}; the methods are {known}.")
     if options.variant != "tuned" and method != "mirror-prox":
         raise InputError(f"variant= belongs to method='mirror-prox', not to {method!r}.")
+    if options.solver_options and method not in ("auto", *CONIC):
+        raise InputError(f"solver_options= belongs to 'primal' and 'dual', not to {method!r}.")
     if options.solver is not None:
         from .conic.attempts import checked_solver
 
@@ -74,19 +78,25 @@ def _plan(run: Run) -> list[str]:
     """Newton's method wins at every size measured; the rest are for when it stalls."""
     fixed = run.certificate.fixed_input is not None
     conic = ["dual"] if fixed else ["dual", "primal"]
-    if run.options.solver is not None:
+    if run.options.conic_solver is not None:
         return conic
     if not all(map(has_kernels, run.channels.members)):
         return conic
     if fixed:
         return ["newton", *conic]
-    if run.channels.cone_count() <= _QUICK_CONIC:
-        return ["newton", *conic, "mirror-prox"]
-    return ["newton", "mirror-prox"]
+    quick = conic if run.channels.cone_count() <= _QUICK_CONIC else []
+    if run.affordable.constraints is not None:
+        return ["bundle", *quick]
+    return ["newton", *quick, "mirror-prox"]
 
 
 def _run_one(method: str, run: Run) -> None:
     run.method, began = method, run.seconds
+    if run.affordable.constraints is not None and method not in _WITH_CONSTRAINTS:
+        raise NotApplicableError(
+            f"The method {method!r} does not apply to constraints=; use 'auto', 'bundle', "
+            "'primal' or 'dual', or write linear constraints as a Cost."
+        )
     _METHODS[method](run)
     if method not in CONIC:
         run.record(began)
@@ -109,4 +119,5 @@ _METHODS: dict[str, Callable[[Run], None]] = {
     "mirror-prox": _mirror_prox,
     "newton": newton,
     "blahut-arimoto": blahut_arimoto,
+    "bundle": bundle,
 }

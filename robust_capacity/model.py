@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from .basics.arrays import Array, distribution
@@ -16,6 +17,7 @@ from .problem.affordable import Affordable
 from .problem.cost import Cost
 from .problem.information import nats_per
 from .sets.contract import UncertaintySet
+from .sets.custom.inputs import InputConstraints
 from .sets.shared.parametric import as_set
 from .solving.certificate import Certificate
 from .solving.options import Options, Progress, Published, Start, method_and_options
@@ -35,12 +37,16 @@ _REMEDIES = {
 
 
 class Model(Frozen):
-    """The problem C = max_p min_{Q in channels} I(p, Q), over the p that meet the cost.
+    """The problem C = max_p min_{Q in channels} I(p, Q), over the p that are allowed.
 
     Args:
         channels: An uncertainty set, or one channel as an array-like, DataFrame or `Channel`.
         cost: Average-cost constraints, if any.
         unit: "bits" or "nats", for every bound and tolerance.
+        constraints: Takes the CVXPY variable p, in the order of the channel's inputs, and returns
+            DCP constraints. It is called once, and may add variables of its own. That p is a
+            distribution goes without saying. Each solve uses the values that any CVXPY parameters
+            have when it starts.
 
     Examples:
         >>> round(Model([[1, 0], [0.5, 0.5]]).solve().capacity, 5)
@@ -51,15 +57,25 @@ class Model(Frozen):
     cost: Cost | None
     unit: str
 
-    def __init__(self, channels: Any, cost: Cost | None = None, unit: str = "bits") -> None:
+    def __init__(
+        self,
+        channels: Any,
+        cost: Cost | None = None,
+        unit: str = "bits",
+        constraints: Callable[[Any], Any] | None = None,
+    ) -> None:
         if cost is not None and not isinstance(cost, Cost):
             raise InputError(
                 f"The cost is a {type(cost).__name__}; pass Cost(per_input, budget), "
-                "with a K x N matrix and K budgets for several constraints."
+                "with a K x N matrix and K budgets for several constraints. "
+                "CVXPY constraints go in constraints=lambda p: [...]."
             )
         self._nats = nats_per(unit)
         self.channels, self.cost, self.unit = as_set(channels), cost, unit
         self._affordable = Affordable(cost, self.channels.shape[0], self.channels.inputs)
+        self._constraints = (
+            None if constraints is None else InputConstraints(constraints, self._affordable)
+        )
 
     def primal(self) -> Primal:
         """A new copy of (P), as a CVXPY problem with its variables."""
@@ -81,11 +97,14 @@ class Model(Frozen):
         callback: Callable[[Progress], Any] | None = None,
         start: Start | Result | None = None,
         variant: str | Published = "tuned",
+        solver_options: Mapping[str, Any] | None = None,
+        verbose: bool = False,
     ) -> Result:
         """Bound the capacity from both sides. A run that stops short warns; its bounds hold.
 
         Args:
-            method: "auto", "newton", "primal", "dual", "mirror-prox" or "blahut-arimoto".
+            method: "auto", "newton", "primal", "dual", "mirror-prox", "blahut-arimoto" or, for a
+                model with constraints, "bundle".
             tol: The gap to reach, in the model's unit.
             solver: The CVXPY solver of "primal" and "dual"; it is never swapped for another.
                 By default Clarabel, then SCS. With "auto", naming one selects a conic method.
@@ -95,11 +114,15 @@ class Model(Frozen):
             callback: Called with a `Progress` whenever the bounds are evaluated.
             start: An earlier result or a `Start`, for the iterative methods.
             variant: For "mirror-prox": "tuned", "published" or a `Published`.
+            solver_options: Settings by the solver's own names, which override ours in every
+                attempt. They are for `solver`, or else for Clarabel, and select it as naming does.
+            verbose: Whether to print the bounds as they are evaluated, and a conic solver's log.
 
         Raises:
             Interrupted: On Ctrl-C; its `result` holds the best bounds so far.
         """
         options = Options(tol, solver, max_iter, time_limit, progress, callback, start, variant)
+        options = replace(options, solver_options=solver_options, verbose=verbose)
         return warn_if_short(self.solve_quietly(method, options), tol)
 
     def worst_case(
@@ -107,7 +130,7 @@ class Model(Frozen):
     ) -> Result:
         """Bound min_Q I(p, Q): the rate that a given input distribution guarantees.
 
-        The result's `worst_channel` holds the rate there. The model's cost plays no part.
+        The result's `worst_channel` holds the rate there. Cost and constraints play no part.
 
         Args:
             input_distribution: A vector, a dict or Series by input label, or a `Result`.
@@ -129,14 +152,18 @@ class Model(Frozen):
         max_iter: int | None = None,
         time_limit: float | None = None,
         progress: bool | None = None,
+        solver_options: Mapping[str, Any] | None = None,
+        verbose: bool = False,
     ) -> CrossCheck:
         """Run several methods independently, and compare their bounds and their own values.
 
         Past the reach of the conic solvers, the default compares "newton" with "mirror-prox", and
         says so. Methods that you name are always run, and so are the conic ones for a `solver`.
+        With constraints, the default adds "bundle".
         The options are those of `solve`, and apply to each method in turn.
         """
         options = Options(tol, solver, max_iter, time_limit, progress)
+        options = replace(options, solver_options=solver_options, verbose=verbose)
         return cross_check(self._certificate, methods, options, self.unit)
 
     @internal
@@ -155,19 +182,26 @@ class Model(Frozen):
         return build(method, certificate, self._nats)
 
     def _certificate(self, fixed_input: Array | None = None) -> Certificate:
-        """A new certificate, on the set as it is now. No cost applies to a fixed input."""
-        count = self.channels.shape[0]
-        affordable = self._affordable if fixed_input is None else Affordable(None, count, None)
+        """A new certificate, on the problem as it is now. Nothing restricts a fixed input."""
+        if fixed_input is not None:
+            affordable = Affordable(None, len(fixed_input), None)
+        else:
+            affordable = self._constraints.now() if self._constraints else self._affordable
         return Certificate(self.channels.snapshot(), affordable, fixed_input)
 
     def __repr__(self) -> str:
-        return f"Model({self.channels!r}, cost={self.cost!r}, unit={self.unit!r})"
+        more = ", constraints=..." if self._constraints else ""
+        return f"Model({self.channels!r}, cost={self.cost!r}, unit={self.unit!r}{more})"
 
 
 def capacity(
-    channels: Any, cost: Cost | None = None, unit: str = "bits", **solve_options: Any
+    channels: Any,
+    cost: Cost | None = None,
+    unit: str = "bits",
+    constraints: Callable[[Any], Any] | None = None,
+    **solve_options: Any,
 ) -> Result:
-    """`Model(channels, cost, unit).solve(**solve_options)`.
+    """`Model(channels, cost, unit, constraints).solve(**solve_options)`.
 
     Examples:
         A known channel, max_p I(p, Q):
@@ -185,8 +219,13 @@ def capacity(
 
         >>> round(rc.capacity([[1, 0], [0, 1]], rc.Cost([0, 1], 0.2)).capacity, 4)
         0.7219
+
+        With any convex constraints on p:
+
+        >>> round(rc.capacity([[1, 0], [0, 1]], constraints=lambda p: [p[0] >= 4 * p[1]]).lower, 4)
+        0.7219
     """
-    model = Model(channels, cost, unit)
+    model = Model(channels, cost, unit, constraints)
     method, options = method_and_options(solve_options)
     return warn_if_short(model.solve_quietly(method, options), options.tol)
 

@@ -1,6 +1,7 @@
 """Running each method from scratch, with nothing shared between them."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -30,15 +31,20 @@ def cross_check(
     """One method that breaks is reported, and does not stop the rest."""
     names: tuple[Any, ...]
     names = tuple(methods) if np.iterable(methods) and not isinstance(methods, str) else (methods,)
+    iterative = replace(options, solver_options=None)
     for method in names:
-        check_method(method, options)
+        check_method(method, iterative)
     if len(set(names)) != len(names) or len(names) < 2:
         raise InputError(f"A cross-check needs two or more different methods, not {names!r}.")
     judged: dict[str, tuple[str, str]] = {}
-    if isinstance(methods, _Default) and options.solver is None:
+    if isinstance(methods, _Default):
         run = Run(new_certificate(), unit, options)
-        if all(map(has_kernels, run.channels.members)) and (reason := _out_of_reach(run)):
-            judged, names = dict.fromkeys(CONIC, (LEFT_OUT, reason)), ("newton", "mirror-prox")
+        if all(map(has_kernels, run.channels.members)):
+            second = "newton" if run.affordable.constraints is None else "bundle"
+            if options.conic_solver is None and (reason := _out_of_reach(run)):
+                judged, names = dict.fromkeys(CONIC, (LEFT_OUT, reason)), (second, "mirror-prox")
+            elif second == "bundle":
+                names = (*names, second)
     order, results, claims = (*judged, *names), {}, {}
     for method in names:
         run = Run(new_certificate(), unit, options, strict=True)
