@@ -16,6 +16,7 @@ T = TypeVar("T")
 
 BLOCK_ENTRIES = 2**15  # a few temporaries of this size fit in a core's own cache
 ENTRIES_PER_THREAD = 2**18  # below this, starting a thread costs more than it saves
+FUSED_ENTRIES = 2**18  # a compiled loop has no temporaries, so it takes larger blocks
 MOST_THREADS = 8  # beyond this, memory bandwidth is the limit
 MOST_PARTIAL_SUMS = 64
 
@@ -32,9 +33,11 @@ def single_threaded() -> Iterator[None]:
         _serial.reset(token)
 
 
-def map_blocks(work: Callable[[slice], T], rows: int, columns: int) -> list[T]:
+def map_blocks(
+    work: Callable[[slice], T], rows: int, columns: int, entries: int = BLOCK_ENTRIES
+) -> list[T]:
     """Call `work` on consecutive slices of the rows, and return the results in order."""
-    height = _height(columns)
+    height = _height(columns, entries)
     blocks = [slice(start, min(start + height, rows)) for start in range(0, rows, height)]
     threads = min(rows * columns // ENTRIES_PER_THREAD, len(blocks))
     if threads < 2 or (threads := min(threads, _cores())) < 2:
@@ -50,9 +53,11 @@ def map_blocks(work: Callable[[slice], T], rows: int, columns: int) -> list[T]:
         return share(0) + [result for other in others for result in other.result()]
 
 
-def sum_blocks(work: Callable[[slice], Array], rows: int, columns: int) -> Array:
+def sum_blocks(
+    work: Callable[[slice], Array], rows: int, columns: int, entries: int = BLOCK_ENTRIES
+) -> Array:
     """The sum of `work` over the slices, added up in groups so that few partial sums are held."""
-    height = _height(columns)
+    height = _height(columns, entries)
     group = -(-rows // (MOST_PARTIAL_SUMS * height)) * height
 
     def total(groups: slice) -> Array:
@@ -63,8 +68,8 @@ def sum_blocks(work: Callable[[slice], Array], rows: int, columns: int) -> Array
     return reduce(np.add, map_blocks(total, -(-rows // group), group * columns))
 
 
-def _height(columns: int) -> int:
-    return max(1, BLOCK_ENTRIES // max(columns, 1))
+def _height(columns: int, entries: int) -> int:
+    return max(1, entries // max(columns, 1))
 
 
 def _cores() -> int:

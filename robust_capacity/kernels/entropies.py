@@ -5,7 +5,8 @@ from scipy import sparse
 
 from robust_capacity.basics.arrays import Array, Matrix
 
-from .blocks import map_blocks
+from .blocks import FUSED_ENTRIES, map_blocks
+from .loader import compiled
 
 # Raising an entry to this changes no sum, keeps logarithms small and avoids slow denormals.
 FLOOR = 1e-40
@@ -26,6 +27,15 @@ def negative_entropies(matrix: Matrix) -> Array:
     """sum_m Q_nm log Q_nm for each row."""
     if sparse.issparse(matrix):
         return np.add.reduceat(matrix.data * floored_log(matrix.data), matrix.indptr[:-1])
+    if fast := compiled(matrix.size):
+        out = np.empty(len(matrix))
+        map_blocks(
+            lambda rows: fast.negative_entropies(matrix[rows], FLOOR, out[rows]),
+            len(matrix),
+            matrix.shape[1],
+            FUSED_ENTRIES,
+        )
+        return out
     return np.concatenate(
         map_blocks(lambda rows: row_dots(matrix[rows], floored_log(matrix[rows])), *matrix.shape)
     )

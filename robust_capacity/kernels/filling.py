@@ -4,6 +4,8 @@ import numpy as np
 
 from robust_capacity.basics.arrays import Array
 
+from .loader import compiled
+
 
 def fill_like(q: Array, lower: Array, upper: Array, totals: Array | float) -> tuple[Array, Array]:
     """The rows clip(t q, lower, upper), with t set so that each sums to its total; and a mask
@@ -12,9 +14,13 @@ def fill_like(q: Array, lower: Array, upper: Array, totals: Array | float) -> tu
     Ignoring the bounds gives a trial t. Clipping then adds or removes mass, which tells on
     which side the true t lies, so the entries clipped on that side are settled for good.
     """
+    totals = np.full(len(lower), totals)
+    if fast := compiled(lower.size, weight=4):
+        filled, free = np.empty(lower.shape), np.empty(lower.shape, dtype=bool)
+        fast.fill_like(q, lower, upper, totals, filled, free)
+        return filled, free
     filled, free = lower.copy(), lower < upper
     rows = np.arange(len(lower))
-    totals = np.broadcast_to(totals, len(rows))
     values, loose = filled, free
     while rows.size:
         room = np.maximum(totals - np.einsum("ij,ij->i", values, ~loose), 0)

@@ -7,8 +7,9 @@ Lower: for affordable p and posteriors R_k,
     min_k min_{Q in member k} sum_nm p_n Q_nm log(R_knm / p_n).
 """
 
+import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -48,8 +49,7 @@ class Certificate:
         self.channels, self.affordable, self.fixed_input = channels, affordable, fixed_input
         self.best_lower: Evidence | None = None
         self.best_upper: Evidence | None = None
-        # Rounding errors of a long sum grow like the root of its length.
-        self._rounding = EPS * (np.sqrt(sum(channels.shape) + len(channels.members)) + 8)
+        self._terms = sum(channels.shape) + len(channels.members)
         self._widening = max(member.bound_widening() for member in channels.members)
         self._widening += affordable.widening
 
@@ -101,8 +101,13 @@ class Certificate:
         return Evidence(p, probes, weights, prices, values, *bounds, proposal.guesses)
 
     def _allowance(self, size: Array | float) -> Array | float:
-        """For rounding in sums of logarithms, which the floors keep below 100 in size."""
-        return self._rounding * (64 + size) + self._widening
+        return rounding_allowance(self._terms, size) + self._widening
+
+
+def rounding_allowance(terms: int, size: Any = 0.0) -> Any:
+    """Nats, for sums of logarithms that the floors keep below 100 in size. The errors of a long
+    sum grow like the root of its length."""
+    return EPS * (math.sqrt(terms) + 8) * (64 + size)
 
 
 def _non_negative(values: Array | None, count: int) -> Array:

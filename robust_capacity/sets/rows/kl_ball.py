@@ -6,6 +6,7 @@ import numpy as np
 
 from robust_capacity.basics.arrays import Array
 from robust_capacity.kernels.entropies import floored_log, row_dots
+from robust_capacity.kernels.loader import compiled
 
 from ..contract import Support
 from .divergence_ball import DivergenceBall
@@ -35,37 +36,36 @@ class KLBall(DivergenceBall):
     def __init__(self, nominal: Any, radius: Any) -> None:
         super().__init__(nominal, radius)
         self._logs = np.log(self._centres, out=np.full(self.shape, _NEVER), where=self._centres > 0)
+        self._has_zeros = not self._centres.min() > 0
 
     def _tilt(
         self, pull: Array, rows: Rows, hint: Array | None, farthest: float
     ) -> tuple[Array, Array, Array]:
         """Rows proportional to nominal * exp(t pull), for the largest t in the ball; t; D."""
         centres, logs, radius = self._centres[rows], self._logs[rows], self._reach[rows]
-        top = np.where(centres > 0, pull, -np.inf).max(axis=1)
-        pull = np.where(centres > 0, pull - top[:, None], 0)
-
-        def at(t: Array, some: Rows) -> tuple[Array, Array]:
-            exponent = t[:, None] * pull[some]
-            tilted = exponent + logs[some]
-            peak = tilted.max(axis=1, keepdims=True)
-            tilted = np.exp(tilted - peak)
-            total = tilted.sum(axis=1, keepdims=True)
-            tilted /= total
-            exponent -= peak + np.log(total)
-            # Subtracting the change in mass, which sums to zero, keeps tiny radii accurate.
-            change = centres[some] * np.expm1(np.minimum(exponent, 1))
-            np.copyto(change, tilted - centres[some], where=exponent > 1)
-            return tilted, row_dots(tilted, exponent) - change.sum(axis=1)
-
-        def path(t: Array, some: Array) -> tuple[Array, Array]:
-            tilted, divergence = at(t, some)
-            return divergence, t * _variances(tilted, pull[some])
+        if self._has_zeros:
+            top = np.where(centres > 0, pull, -np.inf).max(axis=1)
+            pull = np.where(centres > 0, pull - top[:, None], 0)
+        else:
+            pull -= pull.max(axis=1, keepdims=True)
 
         if hint is None:
             hint = np.sqrt(2 * radius / (_variances(centres, pull) + 1e-30))
+        tilt = fast.tilt if (fast := compiled(centres.size, weight=6)) else _tilt
+        tilted, divergences = np.empty(centres.shape), np.empty(len(centres))
+        last = np.full(len(centres), np.nan)
+
+        def path(t: Array, some: Array) -> tuple[Array, Array]:
+            found, variances = np.empty((2, len(t)))
+            tilt(centres, logs, pull, t, some, tilted, found, variances)
+            divergences[some], last[some] = found, t
+            return found, t * variances
+
         t = reach_radius(path, radius, hint, farthest)
-        tilted, divergence = at(t, slice(None))
-        return tilted, t, divergence
+        # Most searches end on the point that they return.
+        if (stale := np.flatnonzero(last != t)).size:
+            path(t[stale], stale)
+        return tilted, t, divergences
 
     def respond(self, q: Array, rows: Rows, hint: Array | None) -> Response:
         """The geometric mixture nominal^(1 - t) q^t."""
@@ -115,6 +115,32 @@ class KLBall(DivergenceBall):
         exponent = values + cp.multiply(np.log(centres) - np.log(inner), prices)
         value = cp.multiply(inner, terms) - cp.multiply(centres, prices)
         return Support(value, [cp.ExpCone(exponent, prices, terms)])
+
+
+def _tilt(
+    centres: Array,
+    logs: Array,
+    pull: Array,
+    t: Array,
+    rows: Array,
+    tilted: Array,
+    divergences: Array,
+    variances: Array,
+) -> None:
+    """The compiled `tilt`, in NumPy."""
+    centres, pull = centres[rows], pull[rows]
+    exponent = t[:, None] * pull
+    masses = exponent + logs[rows]
+    peak = masses.max(axis=1, keepdims=True)
+    masses = np.exp(masses - peak)
+    total = masses.sum(axis=1, keepdims=True)
+    masses /= total
+    exponent -= peak + np.log(total)
+    # Subtracting the change in mass, which sums to zero, keeps tiny radii accurate.
+    change = centres * np.expm1(np.minimum(exponent, 1))
+    np.copyto(change, masses - centres, where=exponent > 1)
+    tilted[rows], variances[:] = masses, _variances(masses, pull)
+    divergences[:] = row_dots(masses, exponent) - change.sum(axis=1)
 
 
 def _variances(weights: Array, values: Array) -> Array:

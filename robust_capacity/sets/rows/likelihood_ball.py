@@ -6,6 +6,7 @@ import numpy as np
 
 from robust_capacity.basics.arrays import TINY, Array
 from robust_capacity.kernels.entropies import row_dots
+from robust_capacity.kernels.loader import compiled
 
 from ..contract import Support
 from .divergence_ball import DivergenceBall
@@ -36,10 +37,8 @@ class LikelihoodBall(DivergenceBall):
 
     def _weights(self, q: Array, centres: Array, position: Array) -> tuple[Array, Array]:
         """The row proportional to q exp(w), where w exp(w) = multiplier * nominal / q; and w."""
-        from scipy.special import wrightomega
-
         exponent = np.log(np.maximum(centres, TINY) / q) + (1 / position - _OFFSET)[:, None]
-        w = wrightomega(exponent) * (centres > 0)
+        w = _wright_omega(exponent) * (centres > 0)
         # Divided by the multiplier, q exp(w) is nominal / w: the safe form for large w.
         small = q * np.exp(np.minimum(w, 1) - (1 / position - _OFFSET)[:, None])
         matrix = np.where(w > 1, centres / np.maximum(w, 1), small)
@@ -117,6 +116,16 @@ class LikelihoodBall(DivergenceBall):
         return Support(
             terms - cp.multiply(centres * np.log(np.maximum(centres, TINY)), prices), [cone]
         )
+
+
+def _wright_omega(z: Array) -> Array:
+    if fast := compiled(z.size, weight=10):
+        w = np.empty(z.shape)
+        fast.wright_omega(z.ravel(), w.ravel())
+        return w
+    from scipy.special import wrightomega
+
+    return wrightomega(z)
 
 
 def _reverse_divergences(centres: Array, matrix: Array) -> Array:

@@ -12,7 +12,8 @@ from robust_capacity.basics.arrays import Array, Matrix, dense
 from robust_capacity.basics.errors import NotApplicableError
 from robust_capacity.basics.internal import internal
 from robust_capacity.kernels.blocks import map_blocks, sum_blocks
-from robust_capacity.kernels.entropies import FLOOR, row_dots
+from robust_capacity.kernels.entropies import FLOOR, negative_entropies
+from robust_capacity.kernels.loader import block_entries
 
 from ..contract import ConvexSet, Guess, Probe, output_distribution
 
@@ -93,7 +94,8 @@ class RowWiseSet(ConvexSet):
             chosen = block if rows is None else rows[block]
             return self.respond(q, chosen, None if hint is None else hint[block])
 
-        parts = map_blocks(work, self.shape[0] if rows is None else len(rows), self.shape[1])
+        count, width = self.shape[0] if rows is None else len(rows), self.shape[1]
+        parts = map_blocks(work, count, width, block_entries(count * width))
         if len(parts) == 1:
             return parts[0]
         states = [part.state for part in parts if part.state is not None]
@@ -143,19 +145,20 @@ class RowWiseSet(ConvexSet):
         used_logs = np.empty((len(used), len(q)))
 
         def answer(rows: slice) -> Array:
-            matrix = np.maximum(self.respond(q, rows, None).matrix, FLOOR)
-            logs = np.log(matrix)
-            divergences[rows] = row_dots(matrix, logs) - matrix @ log_q
+            matrix = self.respond(q, rows, None).matrix
+            divergences[rows] = negative_entropies(matrix) - matrix @ log_q
             first, last = np.searchsorted(used, [rows.start, rows.stop])
-            used_logs[first:last] = logs[p[rows] > 0]
-            return p[rows] @ matrix
+            kept = np.maximum(matrix[p[rows] > 0], FLOOR)
+            np.log(kept, out=used_logs[first:last])
+            return p[used[first:last]] @ kept
 
-        log_output = np.log(sum_blocks(answer, *self.shape))
+        block = block_entries(len(p) * len(q))
+        log_output = np.log(sum_blocks(answer, len(p), len(q), block))
         if guess.scores is not None:
             return Probe(witness, divergences, self._guarantee(p, guess.scores))
 
-        def least(block: slice) -> float:
-            rows = used[block]
-            return float(p[rows] @ self.minimize_rows(used_logs[block] - log_output, rows)[0])
+        def least(some: slice) -> float:
+            rows = used[some]
+            return float(p[rows] @ self.minimize_rows(used_logs[some] - log_output, rows)[0])
 
-        return Probe(witness, divergences, sum(map_blocks(least, len(used), len(q))))
+        return Probe(witness, divergences, sum(map_blocks(least, len(used), len(q), block)))

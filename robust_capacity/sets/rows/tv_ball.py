@@ -8,6 +8,7 @@ from robust_capacity.basics.arrays import Array
 from robust_capacity.cvx.entries import Entries
 from robust_capacity.kernels.entropies import row_dots
 from robust_capacity.kernels.filling import fill_in_order, fill_like
+from robust_capacity.kernels.loader import compiled
 
 from ..contract import Support
 from .row_ball import RowBall
@@ -29,6 +30,10 @@ class TVBall(RowBall):
     def respond(self, q: Array, rows: Rows, hint: Array | None) -> Response:
         """Raise the entries lowest against q and cut the highest, by the radius each."""
         centres = self._centres[rows]
+        if fast := compiled(centres.size, weight=8):
+            matrix, groups = np.empty(centres.shape), np.empty(centres.shape, dtype=np.int8)
+            fast.move_mass(q, centres, self.radius[rows], matrix, groups)
+            return Response(matrix, groups)
         inside = np.maximum(q - centres, 0).sum(axis=1) <= self.radius[rows]
         moved = np.where(inside, 0, self.radius[rows])
         raised, up = fill_like(q, centres, centres + 2 * moved[:, None], 1 + moved)

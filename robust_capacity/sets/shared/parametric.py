@@ -8,6 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from robust_capacity.basics.arrays import Array, Matrix, dense
+from robust_capacity.basics.frozen import freeze
 from robust_capacity.basics.internal import internal
 from robust_capacity.problem.channel import Channel, as_channel
 
@@ -85,7 +86,7 @@ class ParametricSet(ConvexSet):
     @internal
     def centre(self) -> Array:
         """Parameters in the relative interior of the region."""
-        return self.region.centre(self.storage.size)
+        return self.region.centre(self.storage.size) if self.storage.size else _NO_PARAMETERS
 
     def cone_count(self) -> int:
         # Measured: a cone takes the memory of about 25 coefficients, or of 8 absent entries.
@@ -106,7 +107,9 @@ class ParametricSet(ConvexSet):
         x = self._feasible(guess).parameters
         assert x is not None
         scan = self.storage.scan(x, p)
-        if guess.scores is None:
+        if guess.scores is None and not len(x):
+            guarantee = float(p @ scan.divergences)
+        elif guess.scores is None:
             gradient = scan.gradient(p, len(x))
             guarantee = p @ scan.divergences + gradient @ (self.region.minimizer(gradient) - x)
         else:
@@ -162,11 +165,14 @@ def _nearest_parameters(moves: Any, target: Array, region: Region) -> Array:
     return np.asarray(u.value) if solved else region.centre(u.size)
 
 
+_NO_REGION, _NO_PARAMETERS = Box(), freeze(np.zeros(0))
+
+
 class Known(ParametricSet):
     """The set that holds one channel."""
 
     def __init__(self, channel: Channel) -> None:
-        super().__init__(channel, channel.matrix, FixedStorage(channel.matrix), Box())
+        super().__init__(channel, channel.matrix, FixedStorage(channel.matrix), _NO_REGION)
 
 
 def as_set(value: Any) -> UncertaintySet:

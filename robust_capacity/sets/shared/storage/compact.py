@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from robust_capacity.basics.arrays import Array, Matrix, dense
-from robust_capacity.kernels.blocks import map_blocks
+from robust_capacity.kernels.blocks import FUSED_ENTRIES, map_blocks
 
 from .base import Storage
 from .layered import LayeredStorage
@@ -22,10 +22,10 @@ def compact_storage(
     """Copy the directions into a storage. `row_scales`, if any, is 2 x S x N: factors for the
     positive and the negative entries of each row of each direction."""
     if not sparse.issparse(base):
-        counts = np.array([_entries_per_row(direction) for direction in directions])
-        depth = max(int((counts > 0).sum(axis=0).max()), 1)
-        if depth * base.size <= max(SMALL, SPARSE_OVERHEAD * (counts.sum() + base.size)):
-            return _layered(base, directions, counts > 0, depth, row_scales)
+        moved, counts = zip(*map(_moved_rows, directions), strict=True)
+        depth = max(int(np.sum(moved, axis=0).max()), 1)
+        if depth * base.size <= max(SMALL, SPARSE_OVERHEAD * (sum(counts) + base.size)):
+            return _layered(base, directions, np.array(moved), depth, row_scales)
     return _patterned(sparse.coo_array(base), directions, row_scales)
 
 
@@ -43,15 +43,19 @@ def at_vertices(base: Matrix, storage: Storage) -> tuple[Matrix, Storage]:
     return zero, compact_storage(zero, vertices, None)
 
 
-def _entries_per_row(direction: Matrix) -> Array:
+def _moved_rows(direction: Matrix) -> tuple[Array, int]:
+    """A mask of the rows that a direction moves, and how many entries it has."""
     if sparse.issparse(direction):
-        return np.diff(direction.indptr)
+        return np.diff(direction.indptr) > 0, direction.nnz
 
-    def count(rows: slice) -> Array:
-        block = direction[rows]
-        return np.count_nonzero(block, axis=1) if block.any() else np.zeros(len(block), dtype=int)
+    def work(rows: slice) -> tuple[Array, int]:
+        present = direction[rows] != 0
+        return present.any(axis=1), int(np.count_nonzero(present))
 
-    return np.concatenate(map_blocks(count, *direction.shape))
+    moved, counts = zip(
+        *map_blocks(work, len(direction), direction.shape[1], FUSED_ENTRIES), strict=True
+    )
+    return np.concatenate(moved), sum(counts)
 
 
 def _layered(

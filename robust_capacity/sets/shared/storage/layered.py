@@ -6,8 +6,9 @@ import numpy as np
 from scipy import sparse
 
 from robust_capacity.basics.arrays import Array, sums_by
-from robust_capacity.kernels.blocks import map_blocks, sum_blocks
+from robust_capacity.kernels.blocks import FUSED_ENTRIES, map_blocks, sum_blocks
 from robust_capacity.kernels.entropies import FLOOR, row_dots
+from robust_capacity.kernels.loader import compiled
 
 from ..regions import Region
 from .base import Scan, Storage
@@ -26,8 +27,13 @@ class LayeredStorage(Storage):
         self._rows = np.repeat(np.arange(len(base)), owners.shape[1])
 
     def _block(self, x: Array, rows: slice, floor: float) -> Array:
-        block = np.einsum("nl,nlm->nm", x[self.owners[rows]], self.layers[rows])
-        block += self.base[rows]
+        base, layers, shares = self.base[rows], self.layers[rows], x[self.owners[rows]]
+        if fast := compiled(layers.size, weight=0):
+            block = np.empty(base.shape)
+            fast.layered_matrix(base, layers, shares, floor, block)
+            return block
+        block = np.einsum("nl,nlm->nm", shares, layers)
+        block += base
         return np.maximum(block, floor, out=block)
 
     def matrix(self, x: Array) -> Array:
@@ -40,6 +46,8 @@ class LayeredStorage(Storage):
         return self.base @ vector + row_dots(x[self.owners], self._layers_times(vector))
 
     def scan(self, x: Array, p: Array) -> Scan:
+        if fast := compiled(self.layers.size):
+            return self._fused_scan(fast, x[self.owners], p)
         own, slopes = np.empty(self.shape[0]), np.empty(self.owners.shape)
 
         def work(rows: slice) -> Array:
@@ -55,12 +63,33 @@ class LayeredStorage(Storage):
         divergences = own - self.base @ log_output - row_dots(x[self.owners], moved)
         return Scan(output, divergences, self._rows, self.owners.ravel(), (slopes - moved).ravel())
 
+    def _fused_scan(self, fast: Any, shares: Array, p: Array) -> Scan:
+        """pQ first, from the used rows alone; the rest then takes a single pass."""
+        divergences, slopes = np.empty(self.shape[0]), np.empty(self.owners.shape)
+
+        def parts(rows: slice) -> tuple[Array, Array, Array]:
+            return self.base[rows], self.layers[rows], shares[rows]
+
+        def add(rows: slice) -> Array:
+            output = np.zeros(self.shape[1])
+            fast.layered_output(*parts(rows), np.array(p[rows]), FLOOR, output)
+            return output
+
+        def work(rows: slice) -> None:
+            fast.layered_scan(*parts(rows), log_output, FLOOR, divergences[rows], slopes[rows])
+
+        count, width = self.shape
+        output = sum_blocks(add, count, width * int(np.count_nonzero(p)) // count, FUSED_ENTRIES)
+        log_output = np.log(output)
+        map_blocks(work, count, width, FUSED_ENTRIES)
+        return Scan(output, divergences, self._rows, self.owners.ravel(), slopes.ravel())
+
     def second_order(self, x: Array, p: Array) -> tuple[Array, Array]:
         def work(rows: slice) -> Array:
             layers, owners = self.layers[rows], self.owners[rows]
-            weighted = layers * (p[rows, None] / self._block(x, rows, FLOOR))[:, None]
+            weighted = layers / self._block(x, rows, FLOOR)[:, None]
             pairs = owners[:, :, None] * self.size + owners[:, None, :]
-            products = weighted @ layers.transpose(0, 2, 1)
+            products = p[rows, None, None] * (weighted @ layers.transpose(0, 2, 1))
             return sums_by(pairs.ravel(), products.ravel(), self.size**2)
 
         weights = np.zeros((self.size, self.owners.size))

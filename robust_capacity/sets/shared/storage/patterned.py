@@ -7,6 +7,7 @@ from scipy import sparse
 
 from robust_capacity.basics.arrays import Array, sums_by
 from robust_capacity.kernels.entropies import FLOOR
+from robust_capacity.kernels.loader import compiled
 
 from ..regions import Region
 from .base import Scan, Storage
@@ -34,9 +35,13 @@ class PatternedStorage(Storage):
 
     def scan(self, x: Array, p: Array) -> Scan:
         values, columns = self._values(x, FLOOR), self.base.indices
-        output = sums_by(columns, p[self._entry_rows] * values, self.shape[1]) + FLOOR
-        logs = np.log(values / output[columns])
-        divergences = np.add.reduceat(values * logs, self.base.indptr[:-1])
+        if fast := compiled(len(values), weight=2):
+            output, divergences, logs = np.full(self.shape[1], FLOOR), np.empty(len(p)), values
+            fast.patterned_scan(logs, self.base.indptr, columns, np.array(p), output, divergences)
+        else:
+            output = sums_by(columns, p[self._entry_rows] * values, self.shape[1]) + FLOOR
+            logs = np.log(values / output[columns])
+            divergences = np.add.reduceat(values * logs, self.base.indptr[:-1])
         slopes = self.moves.data * logs[self._move_entries]
         return Scan(output, divergences, self._move_rows, self.moves.indices, slopes)
 

@@ -1,0 +1,45 @@
+"""When to use the compiled kernels. Loading them takes about as long as a large solve."""
+
+import importlib
+import os
+from functools import cache
+from typing import Any
+
+from robust_capacity.basics.errors import InputError, import_extra
+
+from .blocks import BLOCK_ENTRIES, FUSED_ENTRIES
+
+SETTING = "ROBUST_CAPACITY_KERNELS"
+SMALLEST = 2**11  # entries; smaller work stays in NumPy, so that its digits never vary
+REPAID_AFTER = 5e7  # logarithms' worth of work in NumPy, which is about half a second
+
+setting = os.environ.get(SETTING, "auto")
+_spent = 0.0
+
+
+def compiled(entries: int, weight: float = 1.0) -> Any:
+    """The compiled kernels, or None to use NumPy, for a pass that costs `weight` logarithms an
+    entry. They are loaded once NumPy has spent, in this process, what loading them costs."""
+    global _spent
+    if setting == "compiled":
+        import_extra("numba", "fast", f"{SETTING}=compiled")
+        return importlib.import_module(".compiled", __package__)
+    if setting not in ("auto", "numpy", ""):
+        raise InputError(f"{SETTING} is {setting!r}; use 'auto', 'numpy' or 'compiled'.")
+    if setting == "numpy" or entries < SMALLEST:
+        return None
+    _spent += entries * weight  # a race here only delays the loading
+    return _loaded() if _spent >= REPAID_AFTER else None
+
+
+def block_entries(entries: int) -> int:
+    """How large a block to hand to code that calls the kernels, out of this many entries."""
+    return FUSED_ENTRIES // 2 if compiled(entries, weight=0) else BLOCK_ENTRIES
+
+
+@cache
+def _loaded() -> Any:
+    try:
+        return importlib.import_module(".compiled", __package__)
+    except ImportError:  # not installed, or not for this NumPy
+        return None
