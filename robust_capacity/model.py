@@ -5,6 +5,7 @@ from __future__ import annotations
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 from .basics.arrays import Array, distribution
@@ -72,7 +73,8 @@ class Model(Frozen):
             )
         self._nats = nats_per(unit)
         self.channels, self.cost, self.unit = as_set(channels), cost, unit
-        self._affordable = Affordable(cost, self.channels.shape[0], self.channels.inputs)
+        count, inputs = self.channels.shape[0], self.channels.inputs
+        self._affordable = _free(count) if cost is None else Affordable(cost, count, inputs)
         self._constraints = (
             None if constraints is None else InputConstraints(constraints, self._affordable)
         )
@@ -103,8 +105,8 @@ class Model(Frozen):
         """Bound the capacity from both sides. A run that stops short warns; its bounds hold.
 
         Args:
-            method: "auto", "newton", "primal", "dual", "mirror-prox", "blahut-arimoto" or, for a
-                model with constraints, "bundle".
+            method: "auto", "newton", "primal", "dual", "mirror-prox", "alternating",
+                "blahut-arimoto" or, for a model with constraints, "bundle".
             tol: The gap to reach, in the model's unit.
             solver: The CVXPY solver of "primal" and "dual"; it is never swapped for another.
                 By default Clarabel, then SCS. With "auto", naming one selects a conic method.
@@ -184,7 +186,7 @@ class Model(Frozen):
     def _certificate(self, fixed_input: Array | None = None) -> Certificate:
         """A new certificate, on the problem as it is now. Nothing restricts a fixed input."""
         if fixed_input is not None:
-            affordable = Affordable(None, len(fixed_input), None)
+            affordable = _free(len(fixed_input))
         else:
             affordable = self._constraints.now() if self._constraints else self._affordable
         return Certificate(self.channels.snapshot(), affordable, fixed_input)
@@ -228,6 +230,12 @@ def capacity(
     model = Model(channels, cost, unit, constraints)
     method, options = method_and_options(solve_options)
     return warn_if_short(model.solve_quietly(method, options), options.tol)
+
+
+@lru_cache(maxsize=4)
+def _free(count: int) -> Affordable:
+    """Every distribution. Building this is a tenth of a small solve, and it never changes."""
+    return Affordable(None, count, None)
 
 
 def warn_if_short(result: Result, tol: float) -> Result:

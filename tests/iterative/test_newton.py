@@ -103,3 +103,21 @@ def test_auto_changes_course_when_newton_stalls(monkeypatch):
     assert [attempt.method for attempt in small.attempts] == ["newton", "dual"]
     assert [attempt.method for attempt in large.attempts] == ["newton", "mirror-prox"]
     assert brackets(small, 1 - h(0.45)) and brackets(large, 1 - h(0.45))
+
+
+def test_near_copies_of_a_row_stay_out_of_the_working_set(monkeypatch):
+    sizes, restrict = [], Conditions.restrict
+    monkeypatch.setattr(
+        Conditions, "restrict", lambda self, rows: sizes.append(len(rows)) or restrict(self, rows)
+    )
+    copies = np.tile(BASE, (100, 1)) * (1 + 0.01 * np.random.default_rng(0).random((400, 5)))
+    model = rc.Model(rc.TVBall(copies / copies.sum(axis=1, keepdims=True), 0.1))
+    assert overlap(model.solve("newton", 1e-9), model.solve("dual"))
+    assert max(sizes) < 20
+
+
+def test_a_small_known_channel_takes_few_steps_and_one_certificate():
+    result = rc.capacity(rc.catalog.z_channel(0.5), tol=1e-11)
+    assert brackets(result, np.log2(1.25))
+    assert (result.method, len(result.history)) == ("newton", 1)
+    assert result.iterations < 6

@@ -1,14 +1,19 @@
 """The outer loop: step on the working set, price every input, and bring in those that beat it."""
 
 from contextlib import suppress
+from functools import partial
 
 import numpy as np
 
+from robust_capacity.basics.arrays import dense
+from robust_capacity.sets.contract import Guess
 from robust_capacity.sets.rows.rowwise import RowWiseSet
-from robust_capacity.sets.shared.parametric import ParametricSet
+from robust_capacity.sets.shared.parametric import ParametricSet, is_known
+from robust_capacity.solving.certificate import Proposal
 from robust_capacity.solving.run import Run
 
-from ..starting import require_kernels
+from ..starting import first_input, require_kernels
+from . import small
 from .conditions import Conditions
 from .interior import BOLD, CAREFUL, InteriorPoint, Pace
 from .row_block import RowBlock
@@ -22,15 +27,40 @@ PRICING = 0.2  # every input is priced when the gap has shrunk by this factor
 def newton(run: Run) -> None:
     """Step boldly; if that stalls, begin again with care."""
     require_kernels(run)
-    for pace in (BOLD, CAREFUL):
+    for attempt in (_iterate_small, partial(_iterate, pace=BOLD), partial(_iterate, pace=CAREFUL)):
         # After a breakdown the bounds so far stand.
         with (
             suppress(np.linalg.LinAlgError, FloatingPointError),
             np.errstate(over="raise", invalid="raise", divide="raise", under="ignore"),
         ):
-            _iterate(run, pace)
-        if not run.going:
+            attempt(run)
+        if run.certificate.best_lower and not run.going:
             return
+
+
+def _iterate_small(run: Run) -> None:
+    """Only a callback needs the bounds before the end, so only then is each step certified."""
+    (member, *others), affordable = run.channels.members, run.affordable
+    count, width = member.shape
+    if others or not is_known(member) or count > small.MOST_INPUTS or count * width > 2**14:
+        return
+    if len(affordable.excess) or not affordable.allowed.all():
+        return
+    if run.certificate.fixed_input is not None:
+        return
+    channel, p = dense(member.base), first_input(run, spread=1e-3)[:, None]
+    own, aim = small.own_terms(channel), run.tol - 2 * run.certificate.resolution
+    for left in reversed(range(small.MOST_STEPS)):
+        q, rate, leads = small.evaluate(channel, own, p)
+        gap = float(leads.max())
+        last = gap <= max(aim, 1e-14) or not left or not run.going
+        if last or run.options.callback:
+            run.offer(Proposal(p[:, 0], [Guess()]))
+            run.claim(rate[0, 0] + gap, abs(gap))
+            if last or not run.going:
+                return
+        p = small.step(channel, p, q, leads, gap)
+        run.iterations += 1
 
 
 def _iterate(run: Run, pace: Pace) -> None:

@@ -22,6 +22,26 @@ def rank_bound(roots: Roots) -> int:
     return sum(root.shape[1] for _, root in roots)
 
 
+def conjugate_gradients(
+    image: Solver, right: Array, rough: Solver, steps: int
+) -> tuple[Array, bool]:
+    """Solve image(x) = right, preconditioned by `rough`. Each product serves all the columns."""
+    solution, residual = np.zeros_like(right), right.copy()
+    direction = rough(residual)
+    size = first = (residual * direction).sum(axis=0) + 1e-200
+    for _ in range(steps):
+        product = image(direction)
+        length = size / ((direction * product).sum(axis=0) + 1e-250)
+        solution += length * direction
+        residual -= length * product
+        following = rough(residual)
+        before, size = size, (residual * following).sum(axis=0) + 1e-250
+        if (size <= 1e-18 * first).all():
+            return solution, True
+        direction = following + size / before * direction
+    return solution, False
+
+
 def gram(roots: Roots) -> Array | float:
     total: Array | float = 0.0
     for weight, root in roots:
@@ -54,23 +74,13 @@ class InputBlock:
         return self.factored(right)
 
     def _conjugate_gradients(self, right: Array, rough: Solver, steps: int) -> tuple[Array, bool]:
-        """Preconditioned by `rough`. Each pass over the roots serves all the columns."""
-        solution, residual = np.zeros_like(right), right.copy()
-        direction = rough(residual)
-        size = first = (residual * direction).sum(axis=0) + 1e-200
-        for _ in range(steps):
-            image = self.diagonal[:, None] * direction
+        def image(direction: Array) -> Array:
+            product = self.diagonal[:, None] * direction
             for weight, root in self.roots:
-                image += weight * (root @ (root.T @ direction))
-            length = size / ((direction * image).sum(axis=0) + 1e-250)
-            solution += length * direction
-            residual -= length * image
-            following = rough(residual)
-            before, size = size, (residual * following).sum(axis=0) + 1e-250
-            if (size <= 1e-18 * first).all():
-                return solution, True
-            direction = following + size / before * direction
-        return solution, False
+                product += weight * (root @ (root.T @ direction))
+            return product
+
+        return conjugate_gradients(image, right, rough, steps)
 
     def _low_rank(self) -> Solver:
         """Woodbury's identity. It cancels where the diagonal is small, so it only preconditions."""

@@ -1,5 +1,6 @@
 """A row-wise set's block: for each p, an inner Newton iteration finds the best q."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ from robust_capacity.kernels.entropies import negative_entropies
 from robust_capacity.sets.contract import Guess
 from robust_capacity.sets.rows.rowwise import Response, RowWiseSet
 
+from .input_block import conjugate_gradients
 from .linear import require_square_memory
 from .set_block import Block, Derivatives, Values
 
@@ -30,28 +32,36 @@ class _Hessian:
 
     def __init__(self, diagonal: Array, factor: Array) -> None:
         self.diagonal, self.factor = diagonal, factor
-        self.wide = factor.shape[1] > 2 * factor.shape[0]
-        self.gram = None if self.wide else factor.T @ factor
+
+    @cached_property
+    def gram(self) -> Array:
+        return self.factor.T @ self.factor
 
     def step(self, state: _State, damping: float) -> Array:
         """The relative change of q that cancels the pull."""
         root = np.sqrt(state.output)
-        return (1 + damping) * self.solve((root * state.pull)[:, None], damping)[:, 0] / root
+        right, diagonal = (root * state.pull)[:, None], (self.diagonal + damping)[:, None]
+        solved = False
+        # The matrix is at most 1, so a strong diagonal makes a few products enough.
+        if min(self.factor.shape) > 64 and diagonal.min() > 0.1:
+            solution, solved = conjugate_gradients(
+                lambda x: diagonal * x + self.factor.T @ (self.factor @ x), right, np.copy, 20
+            )
+        return (1 + damping) * (solution if solved else self.solve(right, damping))[:, 0] / root
 
     def whiten(self, rows: Array) -> Array:
         """R such that R @ R.T is rows @ inverse @ rows.T."""
-        matrix = self.factor.T @ self.factor if self.gram is None else self.gram
-        half = np.linalg.cholesky(matrix + np.diag(self.diagonal + LEAST_DAMPING))
+        half = np.linalg.cholesky(self.gram + np.diag(self.diagonal + LEAST_DAMPING))
         return np.linalg.solve(half, rows.T).T
 
     def solve(self, right: Array, damping: float) -> Array:
         diagonal = self.diagonal + damping
-        if self.gram is not None:
+        if self.factor.shape[1] <= 1.2 * self.factor.shape[0]:
             return np.linalg.solve(self.gram + np.diag(diagonal), right)
-        scaled = self.factor / np.sqrt(diagonal)
-        right = right / np.sqrt(diagonal)[:, None]
+        scale = diagonal**-0.5
+        scaled, right = self.factor * scale, right * scale[:, None]
         inner = np.linalg.solve(scaled @ scaled.T + np.eye(len(scaled)), scaled @ right)
-        return (right - scaled.T @ inner) / np.sqrt(diagonal)[:, None]
+        return (right - scaled.T @ inner) * scale[:, None]
 
 
 class RowBlock(Block):

@@ -6,6 +6,7 @@ from robust_capacity.basics.arrays import Array
 from robust_capacity.sets.contract import Guess
 from robust_capacity.sets.rows.rowwise import RowWiseSet
 from robust_capacity.solving.certificate import Evidence, Proposal
+from robust_capacity.solving.distinct import distinct
 from robust_capacity.solving.run import Run
 
 from ..starting import first_input
@@ -13,6 +14,7 @@ from .interior import InteriorPoint
 
 FIRST_SIZE = 5  # times the root of the number of inputs, as random channels need
 GROWTH = 0.7  # newcomers at a time, as a share of the inputs that stay
+ALIKE = 0.01  # rows this share of the rate apart stand in for each other at first
 MOST_DROPS = 2  # an input dropped this often stays, so the set cannot cycle
 
 
@@ -44,7 +46,9 @@ class WorkingSet:
         ]
         values = run.offer(Proposal(p, guesses, None, self.prices)).values
         size = int(FIRST_SIZE * np.sqrt(min(self.candidates.sum(), 2 * run.channels.shape[1]))) + 8
-        chosen = _best(values, np.flatnonzero(self.candidates), size)
+        chosen = self._newcomers(
+            values, np.flatnonzero(self.candidates), size, ALIKE * float(p @ values)
+        )
         if len(run.affordable.excess):
             # The working set must always hold a distribution that meets the budgets.
             cheap = np.flatnonzero(run.affordable.anchor)
@@ -88,9 +92,18 @@ class WorkingSet:
         idle = (values[rows] < level - violation) & (p < 0.1 / len(p))
         idle &= self.drops[rows] < MOST_DROPS
         self.drops[rows[idle]] += 1
-        added = _best(values, rivals, max(int(GROWTH * (len(rows) - idle.sum())), 16))
+        room = max(int(GROWTH * (len(rows) - idle.sum())), 16)
+        added = self._newcomers(values, rivals, room, violation)
         solver.change_inputs(~idle, added, max(violation, solver.evaluation.gap))
         return True
+
+    def _newcomers(self, values: Array, rows: Array, count: int, apart: float) -> Array:
+        """Near copies of a row of a row-wise set each bring kinks of their own, and little else."""
+        channels = self.run.channels
+        if not any(isinstance(member, RowWiseSet) for member in channels.members):
+            return _best(values, rows, count)
+        rows = _best(values, rows, 4 * count)
+        return np.sort(distinct(channels, rows[np.argsort(-values[rows])], apart, count))
 
 
 def _best(values: Array, rows: Array, count: int) -> Array:
