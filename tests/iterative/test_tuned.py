@@ -4,8 +4,10 @@ import numpy as np
 import pytest
 
 import robust_capacity as rc
+from benchmarks.agreement import row_wise_problem
 from benchmarks.hard_problems import hard_problem
 from robust_capacity.iterative.mirror_prox import tuned
+from robust_capacity.iterative.mirror_prox.game import Game
 from tests.oracles import brackets, h, overlap
 
 
@@ -46,3 +48,37 @@ def test_it_gives_up_when_the_gap_stays(monkeypatch):
     with pytest.warns(rc.ConvergenceWarning, match="no more progress"):
         result = rc.capacity(rc.catalog.z_channel(0.5), method="mirror-prox")
     assert result.iterations < 60
+
+
+TALL = rc.catalog.paper_random(600, 40)
+LARGE = {
+    "affine": rc.Model(TALL),
+    "cost": rc.Model(TALL, rc.Cost(np.linspace(0, 1, 600), 0.05)),
+    "equality": rc.Model(TALL, rc.Cost(np.outer([1, -1], np.arange(600)), [550, -550])),
+    "scenarios": rc.Model(rc.Scenarios([TALL, rc.TVBall(TALL.nominal[::-1], 0.2)])),
+}
+
+
+@pytest.mark.parametrize("model", LARGE.values(), ids=LARGE)
+def test_it_works_on_few_of_many_inputs(model, monkeypatch):
+    sizes, field = [], Game.field
+    monkeypatch.setattr(Game, "field", lambda game, z: sizes.append(len(z[0])) or field(game, z))
+    assert overlap(model.solve("mirror-prox"), model.solve("newton"))
+    assert sizes[0] == 600 and sizes[-1] < 250
+
+
+def test_inputs_that_were_dropped_too_soon_return(monkeypatch):
+    build = Game.__init__
+
+    def on_ten_inputs(game, run):
+        build(game, run)
+        game.start[0] = game.restrict(np.arange(10), np.ones(600))
+
+    monkeypatch.setattr(Game, "__init__", on_ten_inputs)
+    assert LARGE["affine"].cross_check(["mirror-prox", "newton"]).agree
+
+
+@pytest.mark.parametrize("seed", [41, 53, 107, 242])
+def test_near_copies_of_a_row_trade_their_mass_in_long_jumps(seed):
+    model = row_wise_problem(seed)
+    assert overlap(model.solve("mirror-prox", max_iter=600), model.solve("newton"))

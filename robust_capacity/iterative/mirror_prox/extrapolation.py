@@ -14,7 +14,8 @@ from .game import Game, Point
 from .players import Step
 
 MEMORY = 30
-TOLERATED_GROWTH = 1e4  # of the step's length; a long jump stirs up errors that soon die away
+# A long jump stirs up errors that soon die away, so the gap may grow this much, or to this size.
+TOLERATED_GROWTH, HARMLESS = 5.0, 1e-2
 PERSISTENT = 0.7  # a step this little explained by the earlier ones is a steady drift
 
 
@@ -24,8 +25,8 @@ class Extrapolation:
         self.ends: deque[Array] = deque(maxlen=MEMORY)
         self.velocities: deque[Array] = deque(maxlen=MEMORY)
         self.reach = 1.0  # the longest jump, in steps
-        self.before_jump: tuple[Point, float] | None = None
-        self.sizes = [len(part) for part in game.start]
+        self.before_jump: Point | None = None
+        self.usual_gap = np.inf
 
     def forget(self) -> None:
         self.ends.clear()
@@ -35,30 +36,36 @@ class Extrapolation:
     def next_start(self, start: Point, end: Point, steps: list[Step]) -> Point:
         """Where to begin the next step, after one from `start` to `end`."""
         players, mirrored = self.game.players, self._mirrored(end)
-        step = np.concatenate([np.full(n, s) for n, s in zip(self.sizes, steps, strict=True)])
+        sizes = [len(part) for part in end]
+        step = np.concatenate([np.full(n, s) for n, s in zip(sizes, steps, strict=True)])
         metric = np.concatenate([player.metric(z) for player, z in zip(players, end, strict=True)])
-        norm = np.sqrt(metric * np.repeat(self.game.importance(end), self.sizes) / step)
+        norm = np.sqrt(metric * np.repeat(self.game.importance(end), sizes) / step)
         move = mirrored - self._mirrored(start)
         length = float(np.linalg.norm(norm * move))
-        if self.before_jump is not None:
-            retreat, length_before = self.before_jump
-            if length > TOLERATED_GROWTH * length_before:
-                self.forget()
-                self.reach = max(self.reach / 4, 1)
-                return retreat
-            self.reach = min(2 * self.reach, 1e6)
         self.ends.append(mirrored)
         self.velocities.append(move / step)  # comparable while the step sizes adapt
         if len(self.ends) < 3 or not length:
             self.before_jump = None
             return end
         jump = self._jump(norm, norm * step, length)
-        self.before_jump = end, length
-        parts = np.split(jump, np.cumsum(self.sizes))
+        self.before_jump = end
+        parts = np.split(jump, np.cumsum(sizes))
         return [
             player.jump(z, part, s) if player.moves(z) else z
             for player, part, z, s in zip(players, parts, end, steps, strict=False)
         ]
+
+    def retreat(self, gap: float) -> Point | None:
+        """Given the gap where the last jump landed: the point before it, if it did harm."""
+        if (before := self.before_jump) is None:
+            self.usual_gap = gap
+        elif gap <= max(TOLERATED_GROWTH * self.usual_gap, HARMLESS):
+            self.usual_gap, self.reach = min(gap, 2 * self.usual_gap), min(2 * self.reach, 1e6)
+        else:
+            self.forget()
+            self.reach = max(self.reach / 4, 1)
+            return before
+        return None
 
     def _mirrored(self, point: Point) -> Array:
         parts = zip(self.game.players, point, strict=True)

@@ -19,7 +19,7 @@ from ..starting import first_input, require_kernels
 from .members import Curvature, Member, Output, Parameters, Reading, simplex_coupling
 from .players import Entropic, Euclidean, Spending
 
-Point = list[Array]  # p on the allowed inputs, w, then each member's variable
+Point = list[Array]  # p on the working set, w, then each member's variable
 
 
 class Field(NamedTuple):
@@ -27,13 +27,13 @@ class Field(NamedTuple):
 
     gradients: list[Array]
     readings: list[Reading]
-    table: Array  # g, members x allowed inputs
+    table: Array  # g, members x working set
 
 
 class Game:
     def __init__(self, run: Run) -> None:
         require_kernels(run)
-        self.run, self.allowed = run, run.affordable.allowed
+        self.run = run
         floor = max(min(run.tol, 1e-6) * 1e-4, 1e-15)
         input_floor = floor / max(1.0, run.affordable.excess.max(initial=0))
         first = run.affordable.tilt(first_input(run))[0]
@@ -46,18 +46,25 @@ class Game:
         self.sender = Spending(input_floor, run.affordable)
         self.players: list[Euclidean] = [self.sender, Entropic(floor)]
         self.players += [member.player for member in self.members]
-        p = self.sender.restore(floored_log(first[self.allowed]), 1.0)
+        p = self.restrict(np.flatnonzero(run.affordable.allowed), first)
         weights = np.full(len(self.members), 1 / len(self.members))
         self.start = [p, weights, *(m.start for m in self.members)]
+
+    def restrict(self, rows: Array, p: Array) -> Array:
+        """Work on these inputs from now on. Returns `p`, given on all inputs, as a point there."""
+        self.rows = rows
+        self.sender.restrict(rows)
+        for member in self.members:
+            member.restrict(rows)
+        return self.sender.restore(floored_log(p[rows]), 1.0)
 
     def field(self, point: Point) -> Field:
         """A member's gradient is not scaled by its weight, so that a member with little weight
         still finds its own worst case."""
         self.run.gradients += 1
         p, weights, *own = point
-        full = self.run.affordable.widen(p)
-        readings = [member.read(full, z) for member, z in zip(self.members, own, strict=True)]
-        table = np.array([reading.divergences[self.allowed] for reading in readings])
+        readings = [member.read(p, z) for member, z in zip(self.members, own, strict=True)]
+        table = np.array([reading.divergences for reading in readings])
         shared = [-weights @ table, table @ p]
         return Field(shared + [reading.gradient for reading in readings], readings, table)
 
@@ -68,11 +75,10 @@ class Game:
     def curvatures(self, point: Point, field: Field) -> list[Curvature]:
         """For every player but p."""
         p, weights, *own = point
-        full = self.run.affordable.widen(p)
         parts = zip(self.members, own, field.readings, strict=True)
         return [
             Curvature(0.0, simplex_coupling(field.table, p, weights)),
-            *(member.curvature(full, z, reading) for member, z, reading in parts),
+            *(member.curvature(p, z, reading) for member, z, reading in parts),
         ]
 
     def own_bounds(self, field: Field) -> tuple[float, float]:
@@ -84,4 +90,4 @@ class Game:
     def proposal(self, point: Point) -> Proposal:
         p, weights, *own = point
         guesses = [member.guess(z) for member, z in zip(self.members, own, strict=True)]
-        return Proposal(self.run.affordable.widen(p), guesses, weights, self.sender.prices)
+        return Proposal(self.sender.widen(p), guesses, weights, self.sender.prices)

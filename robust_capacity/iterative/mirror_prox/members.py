@@ -35,6 +35,10 @@ class Member(ABC):
     start: Array
 
     @abstractmethod
+    def restrict(self, rows: Array) -> None:
+        """Work on these inputs from now on."""
+
+    @abstractmethod
     def read(self, p: Array, point: Array) -> Reading: ...
 
     @abstractmethod
@@ -48,13 +52,16 @@ class Parameters(Member):
     """The x of a known channel, an affine set or a hull; q = pQ(x) needs no variable."""
 
     def __init__(self, member: ParametricSet, start: Array | None, floor: float) -> None:
-        self.storage, self.region, self.centre = member.storage, member.region, member.centre()
+        self.whole, self.region, self.centre = member.storage, member.region, member.centre()
         self.player = (
             Entropic(floor) if self.region.is_entropic() else Euclidean(self.region.project)
         )
         self.inset = floor
         start = self.centre if start is None else self.region.project(start)
         self.start = self._inside(start) if self.region.is_entropic() else start
+
+    def restrict(self, rows: Array) -> None:
+        self.storage = self.whole if len(rows) == self.whole.shape[0] else self.whole.take(rows)
 
     def _inside(self, x: Array) -> Array:
         """Gradients are taken just inside the region: on its edge an entry may be zero."""
@@ -89,10 +96,13 @@ class Output(Member):
     def __init__(self, member: RowWiseSet, p: Array, floor: float) -> None:
         self.member, self.player = member, Entropic(floor)
         self.start = 0.99 * (p @ member.nominal.matrix) + 0.01 / member.shape[1]
+
+    def restrict(self, rows: Array) -> None:
+        self.rows = None if len(rows) == self.member.shape[0] else rows
         self.hint: Array | None = None
 
     def read(self, p: Array, point: Array) -> Reading:
-        matrix, self.hint = self.member.respond_in_blocks(point, hint=self.hint)
+        matrix, self.hint = self.member.respond_in_blocks(point, self.rows, self.hint)
         ratio = (p @ matrix + FLOOR) / point
         divergences = negative_entropies(matrix) - matrix @ np.log(point)
         # The logarithm has the same fixed points as the gradient, and cannot overshoot them.

@@ -80,7 +80,7 @@ class Entropic(Euclidean):
 
 
 class Spending(Entropic):
-    """A distribution on the allowed inputs that meets the budgets after every step.
+    """A distribution on a working set of inputs that meets the budgets after every step.
 
     A price that takes its own steps overshoots by orders of magnitude when a budget is barely
     feasible, so each prox step solves for the prices instead.
@@ -88,8 +88,16 @@ class Spending(Entropic):
 
     def __init__(self, floor: float, affordable: Affordable) -> None:
         super().__init__(floor)
-        self.affordable, self.excess = affordable, affordable.excess[:, affordable.allowed]
-        self.prices = np.zeros(len(self.excess))
+        self.affordable, self.prices = affordable, np.zeros(len(affordable.excess))
+
+    def restrict(self, rows: Array) -> None:
+        self.rows, self.excess = rows, self.affordable.excess[:, rows]
+
+    def widen(self, p: Array) -> Array:
+        """A vector over the working set, as one over all inputs."""
+        full = np.zeros(len(self.affordable.allowed))
+        full[self.rows] = p
+        return full
 
     def restore(self, mirrored: Array, step: Step) -> Array:
         return self._tilted(mirrored, np.zeros(len(self.excess)))[0]
@@ -105,5 +113,5 @@ class Spending(Entropic):
         p = super().restore(mirrored, 1.0)
         if not len(self.excess):
             return p, charged
-        p, charged = self.affordable.tilt(self.affordable.widen(p), charged)
-        return np.maximum(p[self.affordable.allowed], 1e-150), charged
+        p, charged = self.affordable.tilt(self.widen(p), charged)
+        return np.maximum(p[self.rows], 1e-150), charged

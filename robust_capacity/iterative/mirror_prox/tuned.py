@@ -6,19 +6,22 @@ from typing import NamedTuple
 import numpy as np
 
 from robust_capacity.basics.arrays import Array
+from robust_capacity.solving.certificate import Evidence
 from robust_capacity.solving.run import Run
 
 from .extrapolation import Extrapolation
 from .game import Field, Game, Point
 from .players import Step
+from .working_set import WorkingSet
 
 MOST_ITERATIONS = 100_000
 PATIENCE = 5000  # iterations in which the gap must shrink by a tenth
 FIRST_EPOCH, LONGEST_EPOCH = 4, 100
-FIRST_JUMP = 8  # iterations; before this the step sizes are still settling
+FIRST_JUMP = 20  # iterations; before this the step sizes are still settling
 GROWTH, SHRINKAGE = 1.1, 0.6
 # Of work to distance. At a ratio of one, a step can end exactly where it began.
 COMFORTABLE, ACCEPTABLE = 0.4, 0.8
+IDLE, BOOST = 0.05, 1.6  # overlapping rows allow p very long steps, so it gets there sooner
 
 
 class _Move(NamedTuple):
@@ -51,6 +54,7 @@ class _Stepper:
             if work.sum() <= ACCEPTABLE * distance.sum():
                 if work.sum() <= COMFORTABLE * distance.sum():
                     self.shares[work <= COMFORTABLE * distance] *= GROWTH
+                    self.shares[0] *= BOOST if work[0] <= IDLE * distance[0] else 1
                     self.shares = np.minimum(self.shares, self.most)
                 return move
             blame = work - ACCEPTABLE * distance
@@ -62,7 +66,7 @@ class _Stepper:
         parts = zip(self.game.players, after, before, self._steps(), strict=True)
         travelled = np.array([player.distance(new, old, step) for player, new, old, step in parts])
         travelled = np.maximum(travelled * self.game.importance(after), 1e-200)
-        ratio = np.clip((travelled[0] / travelled[1:].sum()) ** 0.25, 0.25, 1e4)
+        ratio = np.clip((travelled[0] / travelled[1:].sum()) ** 0.25, 0.5, 1e4)
         self.most[0] = np.clip(self.shares[0] * ratio, 1, 1e8)
         self.shares = np.minimum(self.shares, self.most)
 
@@ -97,15 +101,14 @@ def tuned_mirror_prox(run: Run) -> None:
     game = Game(run)
     point, began = game.start, run.iterations
     most = began + (run.options.max_iter or MOST_ITERATIONS)
-    run.offer(game.proposal(point))
-    field = game.field(point)
-    _own_gap(run, game, field)
+    field, working = game.field(point), WorkingSet(game)
+    _certify(working, point, field)
     stepper, extrapolation = _Stepper(game, field), Extrapolation(game)
     length, jumping, wait = FIRST_EPOCH, True, 0
     milestone, reached = run.gap, began
     while run.going and run.iterations < min(most, reached + PATIENCE):
         first, average, weight, gap_before = point, point, 0.0, run.gap
-        for _ in range(length):
+        for left in reversed(range(length)):
             if (move := stepper.move(point, field)) is None:
                 return
             run.iterations += 1
@@ -118,32 +121,38 @@ def tuned_mirror_prox(run: Run) -> None:
             else:
                 point = move.end
             field, wait = game.field(point), wait - 1
-            if wait <= 0 and _own_gap(run, game, field) <= run.tol:
-                wait = 1 + length // 10
-                _certified_gap(run, game, point)
-            if not run.going:
-                break
-        if run.stop_reason in ("converged", "callback"):
+            lower, upper = game.own_bounds(field)
+            if (before := extrapolation.retreat(upper - lower)) is not None:
+                point, field = before, game.field(before)
+            if not (left and run.going) or (wait <= 0 and upper - lower <= run.tol):
+                evidence, wait = _certify(working, point, field), 1 + length // 10
+                if not run.going or working.beaten_by(evidence) > run.tol / 2:
+                    break
+        if not run.going:
             return
-        last = _certified_gap(run, game, point)
-        if not jumping and run.going and _certified_gap(run, game, average) < last:
-            point, field = average, game.field(average)
         if not jumping:
             extrapolation.forget()
+            averaged = game.field(average)
+            if _width(other := _certify(working, average, averaged)) < _width(evidence):
+                point, field, evidence = average, averaged, other
         jumping = not jumping or length < LONGEST_EPOCH or run.gap < gap_before
         stepper.rebalance(first, point)
+        if (moved := working.update(point, evidence)) is not None:
+            point, field = moved, game.field(moved)
+            extrapolation.forget()
         stepper.curvatures = game.curvatures(point, field)
         if run.gap <= 0.9 * milestone:
             milestone, reached = run.gap, run.iterations
         length = min(length + 1 + length // 4, LONGEST_EPOCH)
 
 
-def _own_gap(run: Run, game: Game, field: Field) -> float:
-    lower, upper = game.own_bounds(field)
-    run.claim(upper, abs(upper - lower))
-    return upper - lower
+def _certify(working: WorkingSet, point: Point, field: Field) -> Evidence:
+    """Offer the point, which scans every input, and state the method's own value there."""
+    game = working.game
+    evidence, (lower, upper) = game.run.offer(game.proposal(point)), game.own_bounds(field)
+    game.run.claim(upper, abs(upper - lower) + working.beaten_by(evidence))
+    return evidence
 
 
-def _certified_gap(run: Run, game: Game, point: Point) -> float:
-    evidence = run.offer(game.proposal(point))
+def _width(evidence: Evidence) -> float:
     return evidence.upper - min(probe.guarantee for probe in evidence.probes)
