@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from .basics.errors import InputError, NotApplicableError, TooLargeError
 from .bundle import bundle
+from .iterative.alternating import alternating
 from .iterative.blahut_arimoto import blahut_arimoto
 from .iterative.mirror_prox import published_mirror_prox, tuned_mirror_prox
 from .iterative.newton import newton
@@ -17,6 +18,7 @@ CONIC = ("primal", "dual")
 _WITH_CONSTRAINTS = (*CONIC, "bundle")
 # Beyond this many cones a conic solve takes minutes, and mirror-prox is the better fallback.
 _QUICK_CONIC = 40_000
+_LOOSE, _MANY_INPUTS = 5e-6, 96  # nats, and inputs, from which a cheap start may be enough
 # NumPy, SciPy and CVXPY raise ValueError for a singular matrix or for numbers that are not finite.
 _BREAKDOWNS = (ArithmeticError, ValueError)
 
@@ -53,7 +55,7 @@ def _run_method(method: str, run: Run) -> None:
     if method != "auto":
         _run_one(method, run)
         return
-    plan = _plan(run)
+    plan, run.planned = _plan(run), True
     errors: list[Exception] = []
     for name in plan:
         began = run.seconds
@@ -87,7 +89,8 @@ def _plan(run: Run) -> list[str]:
     quick = conic if run.channels.cone_count() <= _QUICK_CONIC else []
     if run.affordable.constraints is not None:
         return ["bundle", *quick]
-    return ["newton", *quick, "mirror-prox"]
+    loose = run.tol >= _LOOSE and run.channels.shape[0] > _MANY_INPUTS and run.start_input is None
+    return ["alternating"] * loose + ["newton", *quick, "mirror-prox"]
 
 
 def _run_one(method: str, run: Run) -> None:
@@ -120,4 +123,5 @@ _METHODS: dict[str, Callable[[Run], None]] = {
     "newton": newton,
     "blahut-arimoto": blahut_arimoto,
     "bundle": bundle,
+    "alternating": alternating,
 }

@@ -44,6 +44,7 @@ class Run:
         self.attempts: list[Attempt] = []
         self.halted: str | None = None
         self.strict = strict
+        self.planned = False  # whether other methods are waiting to take over
         self.claimed: Claim | None = None
         self.start_input, self.start_parameters = self._checked_start(options.start)
         self._history: list[Step] = []
