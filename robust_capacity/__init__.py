@@ -34,6 +34,7 @@ from .sets.shared.regions import Ball, Box, Budget, Simplex
 from .solving.options import Progress, Published, Start
 from .solving.result import Attempt, Interrupted, Result, Step
 from .sweeps.outcome import FailedPoint, Sweep
+from .sweeps.stack import capacities
 from .sweeps.sweep import sweep
 
 __version__ = "0.1.0"
@@ -72,6 +73,7 @@ __all__ = [
     "TVBall",
     "Table",
     "TooLargeError",
+    "capacities",
     "capacity",
     "catalog",
     "closed_forms",
