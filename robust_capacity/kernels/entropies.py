@@ -27,7 +27,7 @@ def negative_entropies(matrix: Matrix) -> Array:
     """sum_m Q_nm log Q_nm for each row."""
     if sparse.issparse(matrix):
         return np.add.reduceat(matrix.data * floored_log(matrix.data), matrix.indptr[:-1])
-    if fast := compiled(matrix.size):
+    if fast := compiled(matrix.size, nanoseconds=3):
         out = np.empty(len(matrix))
         map_blocks(
             lambda rows: fast.negative_entropies(matrix[rows], FLOOR, out[rows]),

@@ -15,7 +15,7 @@ def fill_like(q: Array, lower: Array, upper: Array, totals: Array | float) -> tu
     which side the true t lies, so the entries clipped on that side are settled for good.
     """
     totals = np.full(len(lower), totals)
-    if fast := compiled(lower.size, weight=4):
+    if fast := compiled(lower.size, nanoseconds=80):
         filled, free = np.empty(lower.shape), np.empty(lower.shape, dtype=bool)
         fast.fill_like(q, lower, upper, totals, filled, free)
         return filled, free

@@ -11,15 +11,15 @@ from .blocks import BLOCK_ENTRIES, FUSED_ENTRIES
 
 SETTING = "ROBUST_CAPACITY_KERNELS"
 SMALLEST = 2**11  # entries; smaller work stays in NumPy, so that its digits never vary
-REPAID_AFTER = 5e7  # logarithms' worth of work in NumPy, which is about half a second
+REPAID_AFTER = 2e8  # nanoseconds in NumPy: about half of what loading takes
 
 setting = os.environ.get(SETTING, "auto")
 _spent = 0.0
 
 
-def compiled(entries: int, weight: float = 1.0) -> Any:
-    """The compiled kernels, or None to use NumPy, for a pass that costs `weight` logarithms an
-    entry. They are loaded once NumPy has spent, in this process, what loading them costs."""
+def compiled(entries: int, nanoseconds: float) -> Any:
+    """The compiled kernels, or None to use NumPy, for a pass on which NumPy would spend about
+    this long an entry. They are loaded once enough such work has been seen in this process."""
     global _spent
     if setting == "compiled":
         import_extra("numba", "fast", f"{SETTING}=compiled")
@@ -28,13 +28,13 @@ def compiled(entries: int, weight: float = 1.0) -> Any:
         raise InputError(f"{SETTING} is {setting!r}; use 'auto', 'numpy' or 'compiled'.")
     if setting == "numpy" or entries < SMALLEST:
         return None
-    _spent += entries * weight  # a race here only delays the loading
+    _spent += entries * nanoseconds  # a race here only delays the loading
     return _loaded() if _spent >= REPAID_AFTER else None
 
 
 def block_entries(entries: int) -> int:
     """How large a block to hand to code that calls the kernels, out of this many entries."""
-    return FUSED_ENTRIES // 2 if compiled(entries, weight=0) else BLOCK_ENTRIES
+    return FUSED_ENTRIES // 2 if compiled(entries, nanoseconds=0) else BLOCK_ENTRIES
 
 
 @cache

@@ -21,7 +21,7 @@ SMALL_THEN_LARGE = """
     for _ in range(20):
         rc.capacity(rc.catalog.paper_random(40))
     print(bool(sys.modules.get("numba")))
-    print(rc.capacity(rc.TVBall(rc.catalog.paper_random(1000).nominal, 0.02), tol=1e-8).converged)
+    print(rc.capacity(rc.TVBall(rc.catalog.paper_random(700).nominal, 0.02), tol=1e-8).converged)
     print(bool(sys.modules.get("numba")))
 """
 
@@ -41,7 +41,7 @@ def test_without_numba_numpy_does_the_work(monkeypatch):
     monkeypatch.setattr(loader, "REPAID_AFTER", 0)
     monkeypatch.setitem(sys.modules, "robust_capacity.kernels.compiled", None)
     monkeypatch.setattr(loader, "_loaded", loader._loaded.__wrapped__)
-    assert loader.compiled(10**6) is None
+    assert loader.compiled(10**6, 1) is None
     assert rc.capacity(rc.catalog.paper_random(100)).converged
 
 

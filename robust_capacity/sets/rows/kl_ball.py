@@ -51,7 +51,7 @@ class KLBall(DivergenceBall):
 
         if hint is None:
             hint = np.sqrt(2 * radius / (_variances(centres, pull) + 1e-30))
-        tilt = fast.tilt if (fast := compiled(centres.size, weight=6)) else _tilt
+        tilt = fast.tilt if (fast := compiled(centres.size, nanoseconds=100)) else _tilt
         tilted, divergences = np.empty(centres.shape), np.empty(len(centres))
         last = np.full(len(centres), np.nan)
 

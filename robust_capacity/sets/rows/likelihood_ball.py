@@ -119,7 +119,7 @@ class LikelihoodBall(DivergenceBall):
 
 
 def _wright_omega(z: Array) -> Array:
-    if fast := compiled(z.size, weight=10):
+    if fast := compiled(z.size, nanoseconds=80):
         w = np.empty(z.shape)
         fast.wright_omega(z.ravel(), w.ravel())
         return w

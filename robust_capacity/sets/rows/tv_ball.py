@@ -30,7 +30,7 @@ class TVBall(RowBall):
     def respond(self, q: Array, rows: Rows, hint: Array | None) -> Response:
         """Raise the entries lowest against q and cut the highest, by the radius each."""
         centres = self._centres[rows]
-        if fast := compiled(centres.size, weight=8):
+        if fast := compiled(centres.size, nanoseconds=100):
             matrix, groups = np.empty(centres.shape), np.empty(centres.shape, dtype=np.int8)
             fast.move_mass(q, centres, self.radius[rows], matrix, groups)
             return Response(matrix, groups)

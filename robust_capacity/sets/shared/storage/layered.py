@@ -28,7 +28,7 @@ class LayeredStorage(Storage):
 
     def _block(self, x: Array, rows: slice, floor: float) -> Array:
         base, layers, shares = self.base[rows], self.layers[rows], x[self.owners[rows]]
-        if fast := compiled(layers.size, weight=0):
+        if fast := compiled(layers.size, nanoseconds=0):
             block = np.empty(base.shape)
             fast.layered_matrix(base, layers, shares, floor, block)
             return block
@@ -46,7 +46,7 @@ class LayeredStorage(Storage):
         return self.base @ vector + row_dots(x[self.owners], self._layers_times(vector))
 
     def scan(self, x: Array, p: Array) -> Scan:
-        if fast := compiled(self.layers.size):
+        if fast := compiled(self.layers.size + self.base.size, nanoseconds=4):
             return self._fused_scan(fast, x[self.owners], p)
         own, slopes = np.empty(self.shape[0]), np.empty(self.owners.shape)
 

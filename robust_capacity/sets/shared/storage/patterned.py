@@ -35,7 +35,7 @@ class PatternedStorage(Storage):
 
     def scan(self, x: Array, p: Array) -> Scan:
         values, columns = self._values(x, FLOOR), self.base.indices
-        if fast := compiled(len(values), weight=2):
+        if fast := compiled(len(values), nanoseconds=10):
             output, divergences, logs = np.full(self.shape[1], FLOOR), np.empty(len(p)), values
             fast.patterned_scan(logs, self.base.indptr, columns, np.array(p), output, divergences)
         else:
