@@ -23,7 +23,7 @@ CLOSING = {
     "robust": {"auto": TIGHT, "mirror-prox": TIGHT, "dual": 1e-6, "published": 1e-4},
 }
 _STYLES = {"auto": 0, "plain CVXPY": 1, "mirror-prox": 2, "dual": 3, "dit": 4, "komm": 5, "qif": 6}
-_STYLES |= {"blahut-arimoto": 4, "published": 6}
+_STYLES |= {"blahut-arimoto": 4, "published": 6, "QICS": 2}
 
 
 def draw(bench: Bench, folder: Path) -> None:

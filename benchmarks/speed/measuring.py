@@ -14,11 +14,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import robust_capacity as rc
+from robust_capacity.kernels import loader
+from robust_capacity.sets.shared.storage.layered import LayeredStorage
 
 from .peers import PEERS
 from .problems import Arrays, Problem, arrays_of, channels_of
 
-LOG_PASS = "numpy.log"
+READ, SCAN = "one matrix-vector pass", "scan"
 CROSS_CHECK = "cross-check"
 MOST_REPEATS = 15
 
@@ -59,7 +61,10 @@ def _work(pipe: Connection, contender: str, problem: Problem, tol: float, limit:
     warnings.simplefilter("ignore")
     solve = _solver(contender, tol, limit)
     try:
-        _solver(contender, 1e-2, limit)(arrays_of(Problem(problem.kind, 5, 5)))
+        # Times are for kernels that are loaded already, wherever a problem would ever use them.
+        loader.REPAID_AFTER = 0
+        side = 5 if contender in PEERS or problem.rows * problem.columns < loader.SMALLEST else 48
+        _solver(contender, 1e-2, limit)(arrays_of(Problem(problem.kind, side, side)))
         arrays, times = arrays_of(problem), []
         pipe.send(None)
         while not times or (sum(times) < min(limit / 30, 2) and len(times) < MOST_REPEATS):
@@ -75,6 +80,8 @@ def _work(pipe: Connection, contender: str, problem: Problem, tol: float, limit:
     if isinstance(answer, rc.Result):
         found = found._replace(gap=answer.gap, gradients=answer.gradients, history=answer.history)
         answer = answer.lower
+    if isinstance(answer, Measurement):
+        found, answer = found._replace(gap=answer.gap), answer.value
     if isinstance(answer, rc.CrossCheck):
         gaps = [result.gap for result in answer.results.values()]
         whole = answer.agree and not answer.skipped
@@ -95,18 +102,31 @@ def _solver(contender: str, tol: float, limit: float) -> Callable[[Arrays], Any]
         return PEERS[contender]
     if contender == CROSS_CHECK:
         return lambda arrays: rc.Model(channels_of(arrays)).cross_check(tol=tol, progress=False)
-    if contender == LOG_PASS:
-        outputs: dict[tuple[int, ...], np.ndarray] = {}
-
-        def log_pass(arrays: Arrays) -> float:
-            # Into memory that is there already, so that allocation does not flatter the ratio.
-            shape = arrays.nominal.shape
-            outputs[shape] = np.log(arrays.nominal, out=outputs.get(shape))
-            return np.nan
-
-        return log_pass
+    if contender == READ:
+        return _read
+    if contender == SCAN:
+        return _scan
+    if contender == "capacities":
+        return lambda arrays: _widest(rc.capacities(arrays.nominal, tol=tol))
     # Stopping itself a little early, a method still reports how far it got.
     options = {"method": contender, "tol": tol, "time_limit": 0.9 * limit, "progress": False}
     if contender == "published":
         options |= {"method": "mirror-prox", "variant": "published"}
     return lambda arrays: rc.capacity(channels_of(arrays), **options)
+
+
+def _read(arrays: Arrays) -> float:
+    ones = np.ones(arrays.nominal.shape[1])
+    return sum((matrix @ ones)[0] for matrix in (arrays.nominal, *arrays.others))
+
+
+def _scan(arrays: Arrays) -> float:
+    """At an input that uses a ninth of the rows, as the optimum does."""
+    owners = np.zeros((len(arrays.nominal), 1), dtype=int)
+    storage = LayeredStorage(arrays.nominal, arrays.others[0][:, None], owners, 1)
+    p = 1.0 * (np.arange(len(arrays.nominal)) % 9 == 0)
+    return storage.scan(np.array([0.5]), p / p.sum()).divergences[0]
+
+
+def _widest(found: Any) -> Measurement:
+    return Measurement(value=found.lower.mean(), gap=(found.upper - found.lower).max())

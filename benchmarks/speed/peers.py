@@ -24,7 +24,28 @@ def komm(arrays: Arrays) -> float:
 def qif(arrays: Arrays) -> float:
     import qif
 
-    return qif.measure.shannon.add_capacity(arrays.nominal)[0]
+    stack = arrays.nominal if arrays.kind == "stack" else [arrays.nominal]
+    return float(np.mean([qif.measure.shannon.add_capacity(channel)[0] for channel in stack]))
+
+
+def qics(arrays: Arrays) -> float:
+    """The textbook model in one entropy cone: minimise t + H . p, with t >= -H(pQ)."""
+    import qics
+
+    channel = arrays.nominal
+    count, width = channel.shape
+    rows = np.zeros((count + width + 2, count + 1))
+    rows[np.arange(count + 1), np.arange(count + 1)] = 1
+    rows[count + 1, :count], rows[count + 2 :, :count] = 1, channel.T
+    model = qics.Model(
+        c=np.r_[entr(channel).sum(axis=1), 1][:, None],
+        A=rows[[count + 1]],
+        b=np.ones((1, 1)),
+        G=-rows,
+        h=np.zeros((len(rows), 1)),
+        cones=[qics.cones.NonNegOrthant(count), qics.cones.ClassEntr(width)],
+    )
+    return -qics.Solver(model, verbose=0).solve()["p_obj"] / np.log(2)
 
 
 def plain_cvxpy(arrays: Arrays) -> float:
@@ -64,5 +85,6 @@ PEERS: dict[str, Callable[[Arrays], float]] = {
     "dit": dit,
     "komm": komm,
     "qif": qif,
+    "QICS": qics,
     "plain CVXPY": plain_cvxpy,
 }

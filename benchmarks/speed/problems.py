@@ -7,6 +7,8 @@ from scipy import sparse
 
 import robust_capacity as rc
 
+from ..structured_problems import deletion
+
 RELATIVE_WIDTH, KL_RADIUS = 0.2, 0.02
 LARGEST_DENSE = 2000  # beyond this the directions are handed over as sparse matrices
 
@@ -22,19 +24,30 @@ class Problem(NamedTuple):
 
 class Arrays(NamedTuple):
     kind: str
-    nominal: np.ndarray
+    nominal: Any
     others: list[Any]  # the directions, or the other vertices of a hull
 
     @property
     def nbytes(self) -> int:
-        parts = [self.nominal]
-        for other in self.others:
+        parts = []
+        for other in (self.nominal, *self.others):
             parts += [other.data, other.indices] if sparse.issparse(other) else [other]
         return sum(part.nbytes for part in parts)
 
 
 def arrays_of(problem: Problem) -> Arrays:
     kind, rows, columns = problem
+    if kind == "deletion":
+        sent = rows.bit_length() - 1
+        return Arrays(kind, sparse.csr_array(deletion(sent, sent - 1)), [])
+    if kind == "stack":
+        weights = np.random.default_rng(0).uniform(1, 6.7, (rows, 4, 4)) ** 4
+        return Arrays(kind, weights / weights.sum(axis=2, keepdims=True), [])
+    if kind == "near copies":
+        random = np.random.default_rng(0)
+        weights = random.dirichlet(np.ones(columns), 3)[random.integers(3, size=rows)]
+        weights *= 1 + 0.1 * random.random(weights.shape)
+        return Arrays(kind, weights / weights.sum(axis=1, keepdims=True), [])
     if kind == "Gaussian":
         return Arrays(kind, np.array(rc.catalog.quantised_gaussian(rows, columns)), [])
     if kind == "hull of Gaussians":
@@ -51,6 +64,8 @@ def arrays_of(problem: Problem) -> Arrays:
     nominal = random.uniform(1, 6.7, (rows, columns))
     nominal **= 4
     nominal /= nominal.sum(axis=1, keepdims=True)
+    if kind == "one direction":
+        return Arrays(kind, nominal, [0.5 * (1 / columns - nominal)])
     if kind != "robust":
         return Arrays(kind, nominal, [])
     owners = random.integers(5, size=rows)
@@ -73,6 +88,8 @@ def channels_of(arrays: Arrays) -> Any:
         return rc.Affine(nominal, others, rc.Box())
     if kind == "hull of Gaussians":
         return rc.ConvexHull([nominal, *others])
+    if kind == "near copies":
+        return rc.TVBall(nominal, 0.1)
     if kind == "Interval":
         return rc.Interval.around(nominal, relative=RELATIVE_WIDTH)
     return rc.KLBall(nominal, KL_RADIUS) if kind == "KLBall" else nominal

@@ -2,8 +2,10 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from .bench import TIGHT, Bench
-from .measuring import CROSS_CHECK, LOG_PASS, Measurement
+from .measuring import CROSS_CHECK, READ, SCAN, Measurement
 from .peers import PEERS
 from .problems import Problem
 
@@ -29,18 +31,17 @@ def target_rows(bench: Bench) -> Iterator[list[str]]:
 
     yield from _cross_check_rows(bench, robust)
 
-    large = bench.problem("robust", 2000)
-    ours, log = bench("auto", large), bench(LOG_PASS, large)
-    passes = ours.seconds / log.seconds
-    against = f"one `numpy.log`, {duration(log)}"
-    yield _row(large, TIGHT, ours, against, f"{passes:.0f} passes", "at most 200", passes <= 200)
+    yield from _memory_pass_rows(bench)
+    yield from _small_rows(bench)
 
     for kind in ("Interval", "KLBall"):
         problem = bench.problem(kind, 200)
         yield _faster(bench, problem, 1e-8, {_CVXPY: bench(_CVXPY, problem)}, 30)
-    for spec in (("Gaussian", 600, 400), ("hull of Gaussians", 300), ("section 4.3", 1000)):
+    awkward = ("Gaussian", 600, 400), ("hull of Gaussians", 300), ("near copies", 300, 200)
+    for spec in (*awkward, ("section 4.3", 1000)):
         rival = {f"{_CVXPY} on {robust}": bench(_CVXPY, robust)}
         yield _faster(bench, bench.problem(*spec), 1e-8, rival, 1)
+    yield _faster(bench, bench.problem("deletion", 4096, 2048), 1e-3, rival, 50)
 
     huge = bench.problem("robust", 10_000)
     ours = bench("auto", huge, 1e-6)
@@ -66,6 +67,33 @@ def peer_rows(bench: Bench) -> Iterator[list[str]]:
             figures = [error or f"{bench.error(found, problem):.0e}".replace("0e+00", "none seen")]
             figures += [f"{found.peak_bytes / 1e6:,.0f}"]
             yield [str(problem), name, duration(found), *(["-", "-"] if found.failure else figures)]
+
+
+def _memory_pass_rows(bench: Bench) -> Iterator[list[str]]:
+    """Times in passes over the same arrays, which varies less between machines than seconds."""
+    for kind, size, name, tol, most in (
+        ("one direction", 4000, SCAN, np.nan, 2),
+        ("robust", 2000, "auto", TIGHT, 50),
+        ("robust", 1000, "mirror-prox", 1e-6, 500),
+    ):
+        problem = bench.problem(kind, size)
+        ours, read = bench(name, problem, tol), bench(READ, problem)
+        passes = ours.seconds / read.seconds
+        measured = f"{passes:.1f} passes", f"at most {most}", passes <= most
+        yield _row(f"{problem}, {name}", tol, ours, f"{READ}, {duration(read)}", *measured)
+
+
+def _small_rows(bench: Bench) -> Iterator[list[str]]:
+    one, many = Problem("known", 4, 4), Problem("stack", 12 if bench.quick else 10_000, 4)
+    ours, rival = bench("auto", one), bench("qif", one)
+    times = ours.seconds / rival.seconds
+    measured = f"{times:.1f} x as long", "at most 2", times <= 2
+    yield _row(one, TIGHT, ours, f"qif, {duration(rival)}", *measured)
+    ours, rival = bench("capacities", many), bench("qif", many)
+    times = rival.seconds / ours.seconds
+    measured = f"{times:.0f} x faster", "10", times >= 10
+    name = f"{many.rows:,} known 4 x 4, `capacities`"
+    yield _row(name, TIGHT, ours, f"a loop over qif, {duration(rival)}", *measured)
 
 
 def _cross_check_rows(bench: Bench, robust: Problem) -> Iterator[list[str]]:
@@ -104,5 +132,16 @@ def _row(
     target: str,
     met: bool,
 ) -> list[str]:
-    verdict = "no: it did not converge" if not ours.gap <= tol else "yes" if met else "no"
-    return [str(problem), f"{tol:.0e}", duration(ours), against, measured, target, verdict]
+    solves = not np.isnan(tol)
+    verdict = (
+        "no: it did not converge" if solves and not ours.gap <= tol else "yes" if met else "no"
+    )
+    return [
+        str(problem),
+        f"{tol:.0e}" if solves else "-",
+        duration(ours),
+        against,
+        measured,
+        target,
+        verdict,
+    ]
