@@ -1,6 +1,7 @@
 """Turning what callers pass into private arrays of finite floats."""
 
 import math
+import sys
 from typing import Any
 
 import numpy as np
@@ -36,8 +37,34 @@ def floats(values: Any, what: str, copy: bool = True) -> Array:
     except InputError:
         raise
     except (TypeError, ValueError, OverflowError) as error:
+        refuse_cvxpy(values, what)
         raise InputError(
             f"{what} must hold real numbers only, in rows of equal length ({error})."
+        ) from None
+
+
+def holds_cvxpy(value: Any) -> bool:
+    """Whether it is a CVXPY object, or has one inside. CVXPY is not loaded to find out."""
+    if "cvxpy" not in sys.modules or isinstance(value, float | int | str):
+        return False
+    if isinstance(value, dict):
+        return any(map(holds_cvxpy, value.values()))
+    if isinstance(value, list | tuple):
+        return any(map(holds_cvxpy, value))
+    if isinstance(value, np.ndarray) or hasattr(value, "iloc"):
+        array = np.asarray(value)
+        return array.dtype == object and any(map(holds_cvxpy, array.flat))
+    return any(kind.__module__.startswith("cvxpy.") for kind in type(value).__mro__)
+
+
+def refuse_cvxpy(value: Any, what: str) -> None:
+    """Where numbers are needed, say what takes CVXPY objects instead."""
+    if holds_cvxpy(value):
+        raise InputError(
+            f"{what} holds a CVXPY object where numbers are needed; for a Parameter, pass its "
+            ".value. For terms of your own CVXPY problem, use guaranteed_rate(p, channels) or "
+            "mutual_information(p, Q). To constrain the input, use Model(..., constraints=...); "
+            "to constrain the channel, Custom."
         ) from None
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from robust_capacity.basics.arrays import refuse_cvxpy
 from robust_capacity.basics.errors import InputError
 from robust_capacity.basics.labels import Labels, common_keys, named, order_like, unlabel
 from robust_capacity.problem.channel import Channel, aligned, as_channel
@@ -14,6 +15,7 @@ def matched(members: Iterable[Any], owner: str) -> tuple[list[Any], Labels, Labe
     """Channels and sets of one shape, the channels put in the order of the common labels."""
     single = isinstance(members, str | Channel) or len(getattr(members, "shape", ())) == 2
     if single or not isinstance(members, Iterable):
+        refuse_cvxpy(members, f"The {owner}")
         raise InputError(f"{owner} takes a list of channels; put a single one in a list.")
     parts: list[Any] = []
     for index, member in enumerate(members.values() if isinstance(members, Mapping) else members):

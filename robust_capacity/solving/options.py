@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from robust_capacity.basics.arrays import Array, number
+from robust_capacity.basics.arrays import Array, floats, number
 from robust_capacity.basics.errors import InputError
 
 
@@ -90,7 +90,9 @@ class Options:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "tol", _positive(self.tol, "tol"))
-        if self.time_limit is not None and not np.array_equal(self.time_limit, np.inf):
+        if self.time_limit is not None and not np.array_equal(
+            floats(self.time_limit, "time_limit"), np.inf
+        ):
             object.__setattr__(self, "time_limit", number(self.time_limit, "time_limit", least=0))
         if self.max_iter is not None and not (
             isinstance(self.max_iter, Integral) and self.max_iter >= 0
