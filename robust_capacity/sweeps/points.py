@@ -8,8 +8,9 @@ from queue import Empty, SimpleQueue
 from typing import Any, NamedTuple
 
 from robust_capacity.basics.errors import InputError
+from robust_capacity.methods import check_method
 from robust_capacity.model import Model
-from robust_capacity.solving.options import Options
+from robust_capacity.solving.options import Options, method_and_options
 from robust_capacity.solving.result import Interrupted, Result
 
 from .outcome import FailedPoint, failure
@@ -36,6 +37,19 @@ class Recipe(NamedTuple):
         return made if isinstance(made, Model) else Model(made)
 
 
+def checked_recipe(make_model: Any, given: dict[str, Any]) -> Recipe:
+    """A mistake that every point would share is raised at once."""
+    if not callable(make_model):
+        raise InputError(
+            f"make_model is a {type(make_model).__name__}; pass a function of the swept value, "
+            "such as lambda radius: Model(TVBall(nominal, radius))."
+        )
+    hint = " A cost or a unit goes in the Model that make_model returns."
+    method, options = method_and_options(given, hint)
+    check_method(method, options)
+    return Recipe(make_model, method, options)
+
+
 def solve_in_turn(recipe: Recipe, values: Sequence[Any], record: Record) -> None:
     """Solve here, starting each point from the last one that converged."""
     previous = None
@@ -43,7 +57,7 @@ def solve_in_turn(recipe: Recipe, values: Sequence[Any], record: Record) -> None
         model = None
         try:
             model = recipe.model(value)
-            result = _solve_from(previous, model, recipe)
+            result = solve_from(previous, model, recipe)
         except Interrupted as stop:
             if model is not None:  # otherwise the bounds are of some solve inside make_model
                 record(index, stop.result)
@@ -55,7 +69,8 @@ def solve_in_turn(recipe: Recipe, values: Sequence[Any], record: Record) -> None
             previous = result if result.converged else previous
 
 
-def _solve_from(previous: Result | None, model: Model, recipe: Recipe) -> Result:
+def solve_from(previous: Result | None, model: Model, recipe: Recipe) -> Result:
+    """One solve, which starts from the previous result if their inputs are the same."""
     channels, options = model.channels, recipe.options
     if (
         previous is not None

@@ -9,13 +9,11 @@ from typing import Any
 
 from robust_capacity.basics.display import printable
 from robust_capacity.basics.errors import ConvergenceWarning, InputError
-from robust_capacity.methods import check_method
-from robust_capacity.solving.options import method_and_options
 from robust_capacity.solving.progress_bar import DELAY, interactive, new_bar
 from robust_capacity.solving.result import Result
 
 from .outcome import FailedPoint, Sweep, SweepInterrupted, value_text
-from .points import Recipe, solve_in_turn, solve_on
+from .points import checked_recipe, solve_in_turn, solve_on
 from .threads import one_thread
 
 
@@ -49,7 +47,9 @@ def sweep(
         >>> [round(result.capacity, 4) for result in erased]
         [0.9, 0.75, 0.5]
     """
-    recipe, progress = _checked_recipe(make_model, solve_options)
+    recipe = checked_recipe(make_model, solve_options)
+    progress = recipe.options.progress
+    recipe = recipe._replace(options=replace(recipe.options, progress=False))
     executor, values = _checked_executor(executor), _checked_values(values)
     unfinished = FailedPoint("Interrupted before this point was solved")
     points: list[Result | FailedPoint] = [unfinished] * len(values)
@@ -78,19 +78,6 @@ def sweep(
     done = Sweep(values, points)
     _warn(done, recipe.options.tol)
     return done
-
-
-def _checked_recipe(make_model: Any, given: dict[str, Any]) -> tuple[Recipe, bool | None]:
-    """A mistake that every point would share is raised at once."""
-    if not callable(make_model):
-        raise InputError(
-            f"make_model is a {type(make_model).__name__}; pass a function of the swept value, "
-            "such as lambda radius: Model(TVBall(nominal, radius))."
-        )
-    hint = " A cost or a unit goes in the Model that make_model returns."
-    method, options = method_and_options(given, hint)
-    check_method(method, options)
-    return Recipe(make_model, method, replace(options, progress=False)), options.progress
 
 
 def _checked_executor(executor: Any) -> Executor | None:
