@@ -7,11 +7,12 @@ from robust_capacity.basics.errors import InputError
 from robust_capacity.cross_check import CrossCheck
 from robust_capacity.estimation.report import Estimate
 from robust_capacity.solving.result import Result
+from robust_capacity.solving.sensitivity import Sensitivity
 
 
 def one_result(value: Any) -> Result:
-    """A result; an estimate's robust solve; or a cross-check's result of least gap."""
-    if isinstance(value, Estimate):
+    """A result; that of an estimate or a sensitivity; or a cross-check's result of least gap."""
+    if isinstance(value, Estimate | Sensitivity):
         return value.result
     if isinstance(value, CrossCheck):
         return min(named_results(value).values(), key=lambda result: result.gap)
@@ -27,6 +28,8 @@ def named_results(value: Any) -> dict[str, Result]:
     """One or more results of one unit, by the names that a legend should give them."""
     if isinstance(value, CrossCheck):
         value = value.results
+    if isinstance(value, Sensitivity):
+        value = value.result
     if isinstance(value, Mapping):
         pairs = [(str(name), one_result(item)) for name, item in value.items()]
     else:

@@ -16,11 +16,13 @@ from robust_capacity.basics.errors import InputError
 from robust_capacity.cross_check import CrossCheck
 from robust_capacity.estimation.report import Estimate
 from robust_capacity.solving.result import Result
+from robust_capacity.solving.sensitivity import Sensitivity
 
 from .arguments import one_result
 from .convergence import bounds, gap
 from .heatmaps import channel, compare, nominal_matrix
 from .inputs import input_distribution
+from .slopes import sensitivity
 from .style import BLUE, VERMILION, label_axes
 
 DOTS_PER_INCH = 120
@@ -35,14 +37,15 @@ class _Page(Figure):
         return picture.getvalue()
 
 
-def summary(result: Result | CrossCheck | Estimate, nominal: Any = None) -> Figure:
+def summary(result: Result | CrossCheck | Estimate | Sensitivity, nominal: Any = None) -> Figure:
     """One page: the bounds, the worst channel, the input distribution and the convergence.
 
     The figure needs no display and is not registered with pyplot. Pass it to `save`, or make
     it the last line of a notebook's cell.
 
     Args:
-        result: A result, a cross-check or an estimate.
+        result: A result, a cross-check, an estimate, or a sensitivity, whose slopes take the
+            place of the convergence.
         nominal: A channel to compare the worst one with, or a set that has a `nominal`.
             For an estimate, the observed frequencies by default.
     """
@@ -63,6 +66,9 @@ def summary(result: Result | CrossCheck | Estimate, nominal: Any = None) -> Figu
     input_distribution(best, inputs)
     if isinstance(result, Estimate):
         _interval(result, last)
+    elif isinstance(result, Sensitivity):
+        sensitivity(result, last)
+        result = best
     else:
         (gap if isinstance(result, CrossCheck) else bounds)(result, last)
     figure.suptitle(_headline(result), fontsize="xx-large")

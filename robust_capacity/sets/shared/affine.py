@@ -15,12 +15,15 @@ from robust_capacity.basics.arrays import (
     dense,
     describe_number,
     floats,
+    refuse_cvxpy,
 )
 from robust_capacity.basics.errors import InputError
+from robust_capacity.basics.internal import internal
 from robust_capacity.basics.labels import place, unlabel
 from robust_capacity.basics.memory import require_direction_memory
 from robust_capacity.problem.channel import Channel, as_channel, reordered
 
+from ..contract import Guess
 from .parametric import ParametricSet
 from .regions import Box, Region
 from .storage.compact import compact_storage
@@ -78,6 +81,13 @@ class Affine(ParametricSet):
             sparse.csr_array(columns[:, [s]].reshape(self.shape)) for s in range(self.storage.size)
         ]
 
+    @internal
+    def scale_slopes(self, witness: Guess, p: Array) -> Array:
+        """The slope of I(p, Q) at a witness, in a factor that multiplies each direction."""
+        x = witness.parameters
+        assert x is not None
+        return x * self._given.scan(x, p).gradient(p, len(x))
+
     def bound_widening(self) -> float:
         # The errors in a row's entries meet logarithms of at most this size.
         return 100 * self._entry_errors
@@ -97,6 +107,7 @@ def _matrices(directions: Any, channel: Channel) -> list[Matrix]:
     if isinstance(directions, Iterator):
         directions = list(directions)
     if not isinstance(directions, Sequence | np.ndarray) or isinstance(directions, str):
+        refuse_cvxpy(directions, "The list of directions")
         raise InputError(
             f"The directions are a {type(directions).__name__}; pass a list of matrices, "
             "even for a single one."

@@ -1,0 +1,96 @@
+"""The slopes of a capacity, read from the points that proved its bounds."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from robust_capacity.basics.display import Tabulated, TextTable
+from robust_capacity.basics.frozen import Frozen, freeze
+from robust_capacity.basics.internal import internal
+from robust_capacity.sets.slopes import slopes
+
+from .certificate import Certificate
+from .result import Result, plain
+
+MOST_SHOWN = 12
+_NEGLIGIBLE = 1e-4  # a slope this small beside the steepest is not shown
+
+
+class Sensitivity(Frozen, Tabulated, Mapping[str, Any]):
+    """From `Model.sensitivity()`: by each argument's name, the slopes of the capacity in it.
+
+    | key | one slope for each |
+    |---|---|
+    | "radius", "fraction" | row |
+    | "lower", "upper" | entry of an `Interval` |
+    | "directions" | direction of an `Affine` set, in a factor that multiplies it |
+    | "budget" | cost |
+
+    For `Scenarios` a set's key holds a tuple: each member's slopes, or None if it has no such
+    argument. Slopes are in the model's unit for a unit of the argument, and are not bounds.
+
+    Attributes:
+        result: The solve that they were read from.
+    """
+
+    def __init__(self, certificate: Certificate, result: Result, nats: float) -> None:
+        above, p = certificate.best_upper, result.input_distribution
+        assert above is not None
+        # Methods leave a trace of mass on inputs and members that they do not use.
+        masses = np.outer(above.weights, p)
+        used = masses > min(np.sqrt(abs(result.gap)), 0.01) * masses.max()
+        members, found = certificate.channels.members, []
+        for k, weight in enumerate(above.weights):
+            own = slopes(members[k], above.probes[k].witness, p, used[k])
+            found.append({name: freeze(weight * each / nats + 0.0) for name, each in own.items()})
+        self.result, self._slopes = result, dict[str, Any]()
+        for name in (name for own in found for name in own):
+            each = tuple(own.get(name) for own in found)
+            self._slopes[name] = each[0] if result.weights is None else each
+        if result.prices is not None:
+            self._slopes["budget"] = result.prices
+
+    def __getitem__(self, name: str) -> Any:
+        return self._slopes[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._slopes)
+
+    def __len__(self) -> int:
+        return len(self._slopes)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The slopes as lists, ready for `json.dumps`. One that is not finite is None."""
+        return plain(self._slopes)
+
+    @internal
+    def steepest(self) -> list[tuple[str, float]]:
+        """The few slopes of largest size, each with a name for people."""
+        named = []
+        for name, value in self.items():
+            for member, part in enumerate(value) if isinstance(value, tuple) else [(None, value)]:
+                if part is None:
+                    continue
+                within = "" if member is None else f", scenario {member}"
+                for flat in np.argsort(-abs(part), axis=None, kind="stable")[:MOST_SHOWN]:
+                    index = np.unravel_index(flat, part.shape)
+                    named.append((self._name(name, index) + within, float(part[index])))
+        least = _NEGLIGIBLE * max((abs(x) for _, x in named if np.isfinite(x)), default=0)
+        shown = [pair for pair in named if abs(pair[1]) > max(least, 1e-9)]
+        return sorted(shown, key=lambda pair: -abs(pair[1]))[:MOST_SHOWN]
+
+    def _name(self, name: str, index: tuple[Any, ...]) -> str:
+        if name in ("budget", "directions"):
+            return f"{name.removesuffix('s')} {index[0]}"
+        axes = zip((self.result.inputs, self.result.outputs), index, strict=False)
+        return f"{name} of " + " -> ".join(str(labels[i] if labels else i) for labels, i in axes)
+
+    def _tables(self) -> list[TextTable]:
+        rows = [(name, f"{slope:+.4g}") for name, slope in self.steepest()]
+        if not rows:
+            return [TextTable(None, [], "No argument of the set or the cost has a slope here.")]
+        return [TextTable(("steepest in", f"slope ({self.result.unit} per unit)"), rows)]
+
+    def __repr__(self) -> str:
+        return str(self)
