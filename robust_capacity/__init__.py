@@ -33,9 +33,12 @@ from .sets.shared.hull import ConvexHull
 from .sets.shared.regions import Ball, Box, Budget, Simplex
 from .solving.options import Progress, Published, Start
 from .solving.result import Attempt, Interrupted, Result, Step
+from .solving.sensitivity import Sensitivity
+from .sweeps.margin import Margin, margin
 from .sweeps.outcome import FailedPoint, Sweep
 from .sweeps.stack import capacities
 from .sweeps.sweep import sweep
+from .terms import guaranteed_rate
 
 __version__ = "0.1.0"
 
@@ -59,6 +62,7 @@ __all__ = [
     "Interval",
     "KLBall",
     "LikelihoodBall",
+    "Margin",
     "MissingExtraError",
     "Model",
     "NotApplicableError",
@@ -66,6 +70,7 @@ __all__ = [
     "Published",
     "Result",
     "Scenarios",
+    "Sensitivity",
     "Simplex",
     "Start",
     "Step",
@@ -79,6 +84,8 @@ __all__ = [
     "closed_forms",
     "count_pairs",
     "estimate",
+    "guaranteed_rate",
+    "margin",
     "mutual_information",
     "read_table",
     "read_tables",

@@ -20,11 +20,13 @@ from .problem.information import nats_per
 from .sets.contract import UncertaintySet
 from .sets.custom.inputs import InputConstraints
 from .sets.shared.parametric import as_set
+from .sets.slopes import require_slopes
 from .solving.certificate import Certificate
 from .solving.options import Options, Progress, Published, Start, method_and_options
 from .solving.result import Result
 from .solving.room import require_conic_room
 from .solving.run import Run
+from .solving.sensitivity import Sensitivity
 
 if TYPE_CHECKING:
     from .conic import Dual, Primal
@@ -167,6 +169,25 @@ class Model(Frozen):
         options = Options(tol, solver, max_iter, time_limit, progress)
         options = replace(options, solver_options=solver_options, verbose=verbose)
         return cross_check(self._certificate, methods, options, self.unit)
+
+    def sensitivity(self, **solve_options: Any) -> Sensitivity:
+        """The slope of the capacity in each radius, fraction, interval end, direction and budget.
+
+        It solves once, with the options of `solve`, and reads every slope from that saddle point.
+        Where the capacity has a kink, the slopes are those of the saddle point that was found.
+
+        Examples:
+            >>> import robust_capacity as rc
+            >>> model = Model(rc.Contamination([[0.9, 0.1], [0.1, 0.9]], 0.1))
+            >>> model.sensitivity()["fraction"].round(3)
+            array([-0.941, -0.941])
+        """
+        require_slopes(self.channels)
+        method, options = method_and_options(solve_options)
+        check_method(method, options)
+        certificate = self._certificate()
+        result = warn_if_short(complete(method, Run(certificate, self.unit, options)), options.tol)
+        return Sensitivity(certificate, result, self._nats)
 
     @internal
     def solve_quietly(

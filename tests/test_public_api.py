@@ -15,6 +15,7 @@ from robust_capacity.cli.parser import _build_parser
 
 PINNED = Path(__file__).with_name("public_api.txt")
 RETURNED_ONLY = ("Result", "CrossCheck", "Sweep", "Estimate", "FailedPoint", "Primal", "Dual")
+RETURNED_ONLY += ("Sensitivity", "Margin")
 
 
 def signature(function):

@@ -78,6 +78,7 @@ def _build_parser() -> ArgumentParser:
     add_problem_flags(solve)
     add = _add_run_flags(solve)
     add("--method", default="auto", help=f"auto (the default), {_METHODS}")
+    add("--sensitivity", action="store_true", help="also give the slope in each radius and budget")
     _add_solver_flags(add)
     add_file_flags(solve)
 

@@ -17,20 +17,25 @@ _MOST_SHOWN = 12  # rows or columns; --json has the rest
 def run_solve(args: Namespace) -> int:
     """Print the bounds; after Ctrl-C, the best ones so far."""
     check_plot(args)
-    problem = load_problem(args)
+    problem, slopes = load_problem(args), None
     try:
         with solver_remarks_aside():
-            result = problem.model.solve(args.method, **_solve_options(args))
+            if args.sensitivity:
+                slopes = problem.model.sensitivity(method=args.method, **_solve_options(args))
+                result = slopes.result
+            else:
+                result = problem.model.solve(args.method, **_solve_options(args))
         code = Exit.OK if result.converged else Exit.NOT_CONVERGED
     except Interrupted as stop:
         say("warning", "Interrupted; these are the best bounds so far.")
         result, code = stop.result, Exit.INTERRUPTED
     if args.json:
-        print_json(result.to_dict() | _provenance(problem))
+        more = {} if slopes is None else {"sensitivity": slopes.to_dict()}
+        print_json(result.to_dict() | more | _provenance(problem))
     else:
         details = [table.text() for table in _details(result, problem)]
-        print(problem.understood, result, *details, sep="\n\n")
-    write_plot(args, result, problem.nominal)
+        print(problem.understood, result, *details, *[slopes] * (slopes is not None), sep="\n\n")
+    write_plot(args, result if slopes is None else slopes, problem.nominal)
     return code
 
 

@@ -14,6 +14,7 @@ from .curves import information_curves  # noqa: E402
 from .heatmaps import channel, worst_channel  # noqa: E402
 from .inputs import input_distribution  # noqa: E402
 from .pages import save, summary  # noqa: E402
+from .slopes import sensitivity  # noqa: E402
 from .sweeps import sweep  # noqa: E402
 
 __all__ = [
@@ -23,6 +24,7 @@ __all__ = [
     "information_curves",
     "input_distribution",
     "save",
+    "sensitivity",
     "summary",
     "sweep",
     "worst_channel",
