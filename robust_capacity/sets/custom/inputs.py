@@ -67,9 +67,11 @@ class Constrained(Affordable):
         p, forbidden = written.variables[0], np.flatnonzero(~budgets.allowed)
         unused = [p[forbidden] == 0] if forbidden.size else []
         self.constraints = _one_row(written, unused)
-        self._within_budgets = self.constraints
-        if len(budgets.excess):
-            self._within_budgets = _one_row(written, [*unused, budgets.excess @ p <= 0])
+        self._within_budgets = (
+            _one_row(written, [*unused, budgets.excess @ p <= 0])
+            if len(budgets.excess)
+            else self.constraints
+        )
         self.widening = max(s.bound_widening() for s in (self.constraints, self._within_budgets))
         self.centre = self._within_budgets.nominal.matrix[0]
         self._repaired = [self.centre]  # the latest, which need not be checked again
@@ -99,16 +101,17 @@ class Constrained(Affordable):
 def _one_row(written: Written, budgets: list[Any]) -> Custom:
     p, what = written.variables[0], "the constraints"
     if budgets:
-        _one_row(written, [])  # so that the budget is not blamed for the constraints' own fault
         written, what = Written(p, written.constraints + budgets), "the constraints and the budget"
     try:
         return Custom((1, p.size), written).snapshot()  # type: ignore[arg-type, return-value]
     except EmptySetError:
+        if budgets:
+            _one_row(written, [])  # so that the budget is not blamed for the constraints' own fault
         raise InputError(
             f"The problem is infeasible: no input distribution meets {what}. Loosen them."
         ) from None
     except TooThinError:
         raise InputError(
-            f"The problem is infeasible, or nearly: no input distribution can be proved to meet "
-            f"{what}. Loosen or rescale them, and write with == whatever they pin down."
+            "The problem is infeasible, or too nearly so to prove that an input distribution "
+            f"meets {what}. Loosen or rescale them, and write with == what they pin down."
         ) from None
