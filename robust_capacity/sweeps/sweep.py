@@ -33,7 +33,8 @@ def sweep(
             lambda or a closure, on any executor.
         values: Anything to iterate over: radii, budgets, seeds, tuples, names.
         executor: A `concurrent.futures` executor or a Dask `Client`, which is left open. Each
-            worker is held to one BLAS thread. Without one the points are solved in turn, each
+            worker is held to one BLAS thread, unless its BLAS is Apple's Accelerate, which cannot
+            be limited once loaded. Without an executor the points are solved in turn, each
             starting from the last that converged if their inputs are the same.
         **solve_options: Those of `Model.solve`, for each point. `progress` is for one bar over
             the points, and a `start` is used at every point in place of the warm start.

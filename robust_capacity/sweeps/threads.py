@@ -11,7 +11,10 @@ from robust_capacity.kernels.blocks import single_threaded
 
 
 def _limit_blas() -> Any:
-    """Hold to one thread each BLAS that has more. The returned context manager undoes it."""
+    """Hold to one thread each BLAS that has more. The returned context manager undoes it.
+
+    threadpoolctl cannot see Apple's Accelerate, which is left as it is.
+    """
     # Only a library that is loaded can be limited, and SciPy brings a BLAS of its own.
     import scipy.linalg  # noqa: F401
     from threadpoolctl import ThreadpoolController

@@ -161,6 +161,9 @@ def test_points_that_stop_short_give_one_warning_and_valid_bounds():
 
 
 def test_workers_have_one_blas_thread_and_get_their_own_back():
+    if not blas_threads():
+        pytest.skip("this BLAS has no thread control")
+
     def make_model(_):
         counts = {one["num_threads"] for one in threadpool_info() if one["user_api"] == "blas"}
         return np.eye(2 * max(*counts, blocks._cores()))
