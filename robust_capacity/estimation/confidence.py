@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
+import scipy
 
 from robust_capacity.basics.arrays import Array
 from robust_capacity.files.table import Table
@@ -10,6 +11,8 @@ from robust_capacity.problem.channel import adopt
 from robust_capacity.sets.rows.interval import Interval
 
 _MARGIN = 1e-7  # the share of each tail probability that is kept back for rounding
+# Before 1.17, SciPy's beta tails are off by a share of up to 6e-17 for each trial, as measured.
+MARGIN_PER_TRIAL = 5e-16 if np.lib.NumpyVersion(scipy.__version__) < "1.17.0" else 0.0
 
 
 def confidence_set(counts: Table, confidence: float) -> Interval:
@@ -39,17 +42,19 @@ def tail_probability(confidence: float, rows: int, outputs: int) -> float:
 def _intervals(hits: Array, trials: Array, tail: float) -> tuple[Array, Array]:
     from scipy.special import betainc, betaincc, betainccinv, betaincinv
 
-    misses, aim = trials - hits, tail * (1 - _MARGIN)
+    misses, aim = trials - hits, tail * (1 - _MARGIN - MARGIN_PER_TRIAL * trials)
     lower, upper = np.zeros_like(hits), np.ones_like(hits)
-    a, b = hits[hits > 0], misses[hits > 0] + 1
-    lower[hits > 0] = _verified(betaincinv(a, b, aim), betainc, a, b, aim, safe_end=0.0)
-    a, b = hits[misses > 0] + 1, misses[misses > 0]
-    upper[misses > 0] = _verified(betainccinv(a, b, aim), betaincc, a, b, aim, safe_end=1.0)
+    some = hits > 0
+    beta = hits[some], misses[some] + 1, aim[some]
+    lower[some] = _verified(betaincinv(*beta), betainc, *beta, safe_end=0.0)
+    some = misses > 0
+    beta = hits[some] + 1, misses[some], aim[some]
+    upper[some] = _verified(betainccinv(*beta), betaincc, *beta, safe_end=1.0)
     return lower, upper
 
 
 def _verified(
-    ends: Array, tail_at: Callable[..., Array], a: Array, b: Array, aim: float, safe_end: float
+    ends: Array, tail_at: Callable[..., Array], a: Array, b: Array, aim: Array, safe_end: float
 ) -> Array:
     """The quantiles, with any that miss their tail probability found again by bisection.
 
@@ -58,7 +63,7 @@ def _verified(
     wrong = ~(np.abs(tail_at(a, b, ends) / aim - 1) < _MARGIN / 2)
     if not wrong.any():
         return ends
-    a, b = a[wrong], b[wrong]
+    a, b, aim = a[wrong], b[wrong], aim[wrong]
     # Positive floats are ordered as their bits are, so this reaches the last digit at any scale.
     safe, unsafe = (np.full(len(a), end).view(np.int64) for end in (safe_end, 1 - safe_end))
     for _ in range(62):

@@ -14,7 +14,7 @@ from scipy import stats
 from scipy.special import xlogy
 
 import robust_capacity as rc
-from robust_capacity.estimation.confidence import confidence_set
+from robust_capacity.estimation.confidence import MARGIN_PER_TRIAL, confidence_set
 
 COUNTS = np.array([[60, 25, 15, 0], [10, 70, 15, 5], [3, 2, 5, 40]])
 
@@ -36,12 +36,27 @@ def test_a_symmetric_table_has_closed_forms(trials):
     errors = trials // 10
     found = rc.estimate([[trials - errors, errors], [errors, trials - errors]], 0.9, tol=1e-8)
     tail = (1 - math.sqrt(0.9)) / 2
-    least, most = found.channels.lower[0, 1], found.channels.upper[0, 1]
-    assert stats.binom.cdf(errors, trials, most) == pytest.approx(tail, rel=1e-5)
-    assert stats.binom.sf(errors - 1, trials, least) == pytest.approx(tail, rel=1e-5)
+    lower, upper = found.channels.lower[0], found.channels.upper[0]
+    least, most = max(lower[1], 1 - upper[0]), min(upper[1], 1 - lower[0])
+    close = pytest.approx(tail, rel=1e-5 + 2 * MARGIN_PER_TRIAL * trials)
+    assert stats.binom.cdf(errors, trials, most) == close
+    assert stats.binom.sf(errors - 1, trials, least) == close
     assert found.plug_in == pytest.approx(1 - entropy(0.1), abs=1e-8)
     assert 0 <= 1 - entropy(most) - found.lower < 1e-8
     assert 0 <= found.upper - (1 - entropy(least)) < 1e-8
+
+
+def test_no_tail_is_too_heavy_with_the_most_trials():
+    """Edgeworth's series is exact to about 1e-11 here, and does not use SciPy's beta tails."""
+    trials, hits = 1e12, np.round(np.linspace(1e11, 9e11, 40) + 12345)
+    channels = confidence_set(rc.Table(np.c_[hits, trials - hits]), 0.9)
+    for sign, ends in ((1, channels.upper[:, 0]), (-1, channels.lower[:, 0])):
+        spread = np.sqrt(trials * ends * (1 - ends))
+        z = (sign * (hits - trials * ends) + 0.5) / spread
+        skew = sign * (1 - 2 * ends) / spread
+        tails = stats.norm.cdf(z) - stats.norm.pdf(z) * skew * (z**2 - 1) / 6
+        shares = tails / ((1 - 0.9 ** (1 / len(hits))) / 2)
+        assert ((shares > 0.999) & (shares <= 1)).all()
 
 
 @pytest.mark.parametrize("count", [999, 1000, 1001])

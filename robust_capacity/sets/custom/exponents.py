@@ -14,9 +14,16 @@ def with_exact_exponents(node: Any) -> Any:
         parts = [with_exact_exponents(part) for part in node]
         return node if all(new is old for new, old in zip(parts, node, strict=True)) else parts
     args = with_exact_exponents(node.args)
-    if getattr(node, "approx_error", 0) > _EXACT:
+    if _rounding(node) > _EXACT:
         return _exact(node, args[0])
     return node if args is node.args else node.copy(args)
+
+
+def _rounding(node: Any) -> float:
+    # Before CVXPY 1.8 a power reports no error, whatever it was rounded to.
+    if getattr(node, "p_rational", None) is not None:
+        return abs(float(node.p_rational) - float(node.p.value))
+    return getattr(node, "approx_error", 0.0)
 
 
 def _exact(atom: Any, x: Any) -> Any:
@@ -32,6 +39,6 @@ def _exact(atom: Any, x: Any) -> Any:
         if len(atom.p) * atom.size == x.size:
             return cp.geo_mean(x, atom.p, approx=False, **along)
     raise InputError(
-        f"CVXPY rounds the exponents of {atom} by {atom.approx_error:.1e}, which changes the set. "
+        f"CVXPY rounds the exponents of {atom} by {_rounding(atom):.1e}, which changes the set. "
         "Use fractions with denominators up to 1024, or pass approx=False in CVXPY 1.8 or later."
     )

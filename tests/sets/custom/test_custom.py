@@ -87,6 +87,9 @@ def test_an_input_that_the_budget_forbids_does_not_spoil_the_worst_channel(metho
 
 @pytest.mark.parametrize("exponents", [[0.5, 0.5], [0.2, 0.3, 0.5], [0.1, 0.4, 0.3, 0.2]])
 def test_general_power_cones_keep_their_meaning(exponents):
+    if len(exponents) == 2 and cp.__version__.startswith(("1.6.", "1.7.")):
+        pytest.skip("this CVXPY cannot compile a general cone of two terms")
+
     def constraints(Q):
         return [cp.PowConeND(row, cp.Constant(0.2), np.array(exponents)) for row in Q]
 
