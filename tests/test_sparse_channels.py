@@ -7,7 +7,7 @@ from scipy import sparse
 import robust_capacity as rc
 from benchmarks.structured_problems import deletion
 from benchmarks.trials import structured_trials
-from tests.oracles import brackets, h, overlap
+from tests.oracles import brackets, overlap
 
 
 def test_the_deletion_channel_of_nine_bits_with_five_kept():
@@ -27,9 +27,9 @@ def test_deletion_channels_and_their_hulls(sent, kept):
 
 
 def test_a_sparse_direction_that_moves_nothing():
-    channel = sparse.csr_array([[0.9, 0.1], [0.1, 0.9]])
+    channel = sparse.csr_array([[1, 0], [0.5, 0.5]])
     channels = rc.Affine(channel, [sparse.csr_array((2, 2))], rc.Box())
-    assert brackets(rc.capacity(channels, method="newton"), 1 - h(0.1))
+    assert brackets(rc.capacity(channels, method="newton"), np.log2(1.25))
 
 
 @pytest.mark.parametrize("seed", [110, 126, 197])

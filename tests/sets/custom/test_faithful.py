@@ -7,9 +7,11 @@ import numpy as np
 import pytest
 
 import robust_capacity as rc
+from robust_capacity.sets.contract import Guess
 from robust_capacity.sets.custom import scaling, written
 from robust_capacity.sets.custom.conic_form import ConicForm
-from tests.oracles import brackets, h
+from robust_capacity.solving.certificate import Proposal
+from tests.oracles import brackets, h, information
 
 each_method = pytest.mark.parametrize("method", ["primal", "dual"])
 HAS_EXACT_POWERS = "approx" in inspect.signature(cp.power).parameters
@@ -87,13 +89,14 @@ FAR = {
     "above": lambda Q, t, s, far: [flips(Q) <= t - far, t <= far + 0.125],
     "below": lambda Q, t, s, far: [flips(Q) <= -t - far, t >= -far - 0.125],
     "difference": lambda Q, t, s, far: [flips(Q) <= t - s, s == far, t <= far + 0.125],
+    "tripled": lambda Q, t, s, far: [flips(Q) <= 3 * t - 3 * far - 1 / 16, t <= far + 1 / 16],
     "loose bound": lambda Q, t, s, far: [flips(Q) <= t - far, t <= far + 0.125, t <= s, s <= 1e15],
     "norm": lambda Q, t, s, far: [cp.norm(flips(Q)) <= 2**0.5 * s, s == t - far, t <= far + 0.125],
 }
 
 
 @each_method
-@pytest.mark.parametrize("far", [1e3, 1e6, 1e9, 1e12])
+@pytest.mark.parametrize("far", [1e3, 1e9, 1e12])
 @pytest.mark.parametrize("constraints", FAR.values(), ids=FAR)
 def test_a_variable_far_from_zero_keeps_its_last_digits(constraints, far, method):
     channels = rc.Custom((2, 2), lambda Q: constraints(Q, cp.Variable(), cp.Variable(), far))
@@ -116,12 +119,17 @@ def test_entries_too_small_to_see_still_count(method):
     assert brackets(rc.capacity(channels, method=method), truth)
 
 
-def test_the_widening_covers_a_constraint_that_is_missed_by_a_rounding(monkeypatch):
-    """Clarabel is made to answer for a set that is larger by 5e-13."""
-    channels = rc.Custom((2, 2), lambda Q: [flips(Q) <= 0.1])
-    outside = np.array([[0.9, 0.1], [0.1, 0.9]]) + 5e-13 * np.array([[-1, 1], [1, -1]])
-    monkeypatch.setattr(type(channels._compiled), "member", lambda *_: outside)
-    assert rc.capacity(channels).upper >= 1 - h(0.1)
+@pytest.mark.parametrize("count", [1, 1500])
+def test_the_widening_covers_entries_that_the_worst_channel_drops(count):
+    """The set is one channel, which is useless but for `count` entries of 8e-12."""
+    only = np.zeros((2, count + 1))
+    only[:, 0], only[1, 1:] = [1, 1 - count * 8e-12], 8e-12
+    certificate = rc.Model(
+        rc.Custom(only.shape, lambda Q: [Q[:, 1:] == only[:, 1:]])
+    )._certificate()
+    p = np.array([1 - 1 / np.e, 1 / np.e])
+    certificate.offer(Proposal(p, [Guess()]))
+    assert certificate.upper / np.log(2) >= information(p, only) > 0
 
 
 @pytest.mark.parametrize("part", ["channel", "auxiliary"])

@@ -3,7 +3,6 @@
 import pickle
 
 import cvxpy as cp
-import numpy as np
 import pytest
 
 import robust_capacity as rc
@@ -44,7 +43,7 @@ def test_a_change_during_a_solve_waits_for_the_next():
     limit = cp.Parameter(value=0.1)
     with pytest.warns(rc.ConvergenceWarning):
         result = rc.capacity(
-            flips_up_to(limit), tol=1e-12, callback=lambda _: setattr(limit, "value", 0.3)
+            flips_up_to(limit), tol=1e-12, callback=lambda _: setattr(limit, "value", 0.02)
         )
     assert len(result.history) > 1
     assert result.lower <= 1 - h(0.1) <= result.upper <= result.lower + 1e-6
@@ -66,16 +65,18 @@ def test_two_sets_do_not_share_a_variable_when_intersected():
 
 
 def test_a_parameter_travels_to_another_process_with_its_set(tmp_path):
-    """There CVXPY's counter starts again, and would reach the ids of the set's own variables."""
+    """There CVXPY's counter starts again, and must skip the ids of the set's own variables."""
     limit = cp.Parameter(value=0.1)
-    channels = rc.Custom((2, 2), lambda Q: [cp.abs(Q - np.eye(2)) <= limit])
+    for _ in range(2000):
+        cp.Variable()
+    channels = flips_up_to(limit)
     (path := tmp_path / "set.pickle").write_bytes(pickle.dumps((limit, channels)))
     printed = run_python(f"""
-        import pickle, pathlib, cvxpy as cp, robust_capacity as rc
+        import pickle, pathlib, cvxpy as cp, numpy as np, robust_capacity as rc
         limit, channels = pickle.loads(pathlib.Path({str(path)!r}).read_bytes())
         limit.value = 0.25
-        while cp.Variable().id < limit.id:
-            pass
-        print(rc.capacity(channels).lower)
+        print(channels.minimize_linear(np.eye(2))[0], cp.Variable().id)
     """)
-    assert float(printed) == pytest.approx(1 - h(0.25), abs=1e-6)
+    least, counter = map(float, printed.split())
+    assert least == pytest.approx(1.5, abs=1e-8)
+    assert counter > channels._source.variables[0].id
