@@ -1,0 +1,1 @@
+"""The interval by betting: each end has its own test. docs/confidence-proofs.md proves both."""
