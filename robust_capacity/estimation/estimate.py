@@ -1,36 +1,43 @@
 """A confidence interval for the capacity of a channel known through counts."""
 
 import math
-import time
 import warnings
-from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from robust_capacity.basics.arrays import Array, number
+from robust_capacity.basics.arrays import Array
 from robust_capacity.basics.errors import ConvergenceWarning, InputError
 from robust_capacity.basics.labels import Labels, place
-from robust_capacity.files.grid.vocabulary import is_total
-from robust_capacity.files.sizes import require_cells
-from robust_capacity.files.table import Table, describe_entry, fractional
-from robust_capacity.model import Model
 from robust_capacity.problem.information import nats_per
-from robust_capacity.sets.rows.interval import Interval
 from robust_capacity.solving.options import Options
-from robust_capacity.solving.result import Interrupted, Result
 
+from .betting.lower import lower_end
+from .betting.upper import upper_end
+from .box import Box
 from .ceiling import ceiling
-from .confidence import confidence_set
+from .checks import checked_confidence, checked_counts, checked_seed
+from .clock import Clock
 from .report import Estimate
 
-MOST_TRIALS = 1e12  # of one input; the beta quantiles have been checked this far
+METHODS = ("auto", "box", "betting")
+
+
+class _Ends(NamedTuple):
+    """In the caller's unit. `upper` is for the inputs observed, and `p` is over all."""
+
+    lower: float
+    upper: float
+    p: Array
+    converged: bool
 
 
 def estimate(
     counts: Any,
     confidence: float = 0.95,
     *,
+    method: str = "auto",
+    seed: int = 0,
     unit: str = "bits",
     tol: float = 1e-6,
     time_limit: float | None = None,
@@ -47,8 +54,13 @@ def estimate(
             DataFrame, or a `Table` from `read_table` or `count_pairs`. A row of zeros is an
             input never observed.
         confidence: The probability, between 0 and 1.
+        method: "box" bounds every entry, and is the narrower for a very small table. "betting"
+            tests the capacity itself, and is otherwise several times narrower. "auto" chooses
+            from the shape and the row totals. Keeping the narrower of two voids the guarantee.
+        seed: For the shuffles of "betting". The same table and seed give the same interval.
+            Keeping the best of several seeds voids the guarantee.
         unit: "bits" or "nats".
-        tol: How closely to compute each figure, in `unit`.
+        tol: How closely to compute the plug-in and the figures of the box, in `unit`.
         time_limit: The most seconds; the step under way is finished first.
         progress: Whether to show a bar, as in `Model.solve`.
 
@@ -58,100 +70,74 @@ def estimate(
         [0.304, 0.531, 0.74]
     """
     options, nats = Options(tol, time_limit=time_limit, progress=progress), nats_per(unit)
-    confidence, table = _checked_confidence(confidence), _checked_counts(counts)
-    began, allowed = time.perf_counter(), options.time_limit
+    confidence, table = checked_confidence(confidence), checked_counts(counts)
+    if not isinstance(method, str) or method not in METHODS:
+        raise InputError(f"Unknown method {method!r}; use 'auto', 'box' or 'betting'.")
+    seed, clock, box = checked_seed(seed), Clock(options), Box(table, confidence, unit, options)
     totals = table.values.sum(axis=1)
     seen = totals > 0
-    channels = confidence_set(table, confidence)
-
-    def solve(model: Any, tol: float, share: float) -> Result:
-        left = None if allowed is None else max(began + share * allowed - time.perf_counter(), 0)
-        try:
-            return Model(model, unit=unit).solve_quietly(
-                "auto", replace(options, tol=tol, time_limit=left)
-            )
-        except Interrupted:
-            raise KeyboardInterrupt from None  # its bounds are not those of an estimate
-
+    if method == "auto":
+        method = choose_method(totals[seen], table.shape[1])
     # A finer tolerance for the cheapest figure, so that its printed digits are right.
-    plug_in = solve(table.values[seen] / totals[seen, None], min(options.tol, 1e-9), 0.2)
-    robust = solve(channels, options.tol, 0.6)
-    deadline = math.inf if allowed is None else began + allowed
-    upper, gap = _upper_end(channels, seen, options.tol * nats, deadline)
-    gap = max(plug_in.gap, robust.gap, gap / nats)
-    if gap > options.tol:
+    observed = table.values[seen] / totals[seen, None]
+    plug_in = clock.solve(observed, unit, 0.2, tol=min(options.tol, 1e-9))
+    if method == "box":
+        lower, upper, p, converged = _by_box(box, seen, clock)
+    else:
+        lower, upper, p, converged = _by_betting(box, seen, clock, plug_in.upper, seed)
+    if unseen := int((~seen).sum()):
+        # One more input, whatever its row, adds at most one to exp(capacity).
+        upper = math.log(min(math.exp(upper * nats) + unseen, *table.shape)) / nats
+    if not (converged := bool(converged and plug_in.gap <= options.tol)):
         warnings.warn(
-            f"estimate stopped with a figure up to {gap:.2g} {unit} from its best value, above "
-            f"tol={options.tol:g}; the interval still holds. Raise time_limit, or loosen tol.",
+            "estimate stopped before every figure was at its best; the interval still holds. "
+            f"Raise time_limit, or loosen tol={options.tol:g}.",
             ConvergenceWarning,
             stacklevel=2,
         )
     return Estimate(
-        lower=robust.lower,
-        upper=upper / nats,
+        lower=min(lower, upper),  # they cross only if one has missed
+        upper=upper,
         plug_in=plug_in.lower,
         confidence=confidence,
         unit=unit,
-        converged=bool(gap <= options.tol),
-        channels=channels,
+        converged=converged,
+        method=method,
+        seed=seed,
+        input_distribution=p,
         counts=table,
-        result=robust,
         notes=(*table.notes, *_unobserved_note(seen, table.inputs)),
+        _box=box,
     )
 
 
-def _upper_end(channels: Interval, seen: Array, tol: float, deadline: float) -> tuple[float, float]:
-    """The upper end in nats, and how much lower more work could bring it."""
-    value, gap = ceiling(channels.lower[seen], channels.upper[seen], tol, deadline)
-    if unseen := int((~seen).sum()):
-        # One more input, whatever its row, adds at most one to exp(capacity).
-        value = math.log(min(math.exp(value) + unseen, *channels.shape))
-    return value, gap
+def choose_method(totals: Array, outputs: int) -> str:
+    """The method that is usually narrower. To look at the counts would void the guarantee."""
+    cells = len(totals) * outputs
+    # The box pays for every output, but only it gains from rows with almost no noise, which
+    # tells once there are very many trials.
+    small, plenty = outputs < 5 or cells < 25, totals.max() >= 40 * cells**2
+    return "box" if outputs < 1000 and (small or plenty) else "betting"
 
 
-def _checked_confidence(confidence: Any) -> float:
-    if isinstance(confidence, list | tuple) or getattr(confidence, "shape", None):
-        raise InputError(
-            "The second argument is the confidence, one number. For paired samples, "
-            "call estimate(count_pairs(inputs, outputs))."
-        )
-    level = number(confidence, "The confidence")
-    if not 0 < level < 1:
-        hint = f", such as {level / 100:g} for {level:g} %" if 1 < level < 100 else ""
-        raise InputError(f"The confidence is {level:g}; it must be between 0 and 1{hint}.")
-    return level
+def _by_box(box: Box, seen: Array, clock: Clock) -> _Ends:
+    nats, channels, robust = nats_per(box.unit), box.channels, box.solve(clock, 0.6)
+    tol = clock.options.tol * nats
+    upper, gap = ceiling(channels.lower[seen], channels.upper[seen], tol, clock.deadline(1))
+    converged = robust.gap <= clock.options.tol and gap <= tol
+    return _Ends(robust.lower, upper / nats, robust.input_distribution, converged)
 
 
-def _checked_counts(counts: Any) -> Table:
-    if isinstance(counts, str | bytes) or hasattr(counts, "__fspath__"):
-        raise InputError("estimate takes counts, not a path; pass it read_table(path).")
-    table = counts if isinstance(counts, Table) else Table(counts)
-    require_cells(table.values.size, "A table to estimate from", bytes_each=300)
-    if (broken := fractional(table.values)).any():
-        raise InputError(
-            f"{describe_entry(table, broken)}, not a whole count. A confidence interval needs the "
-            "numbers of trials; for probabilities, use capacity() or the solve command."
-        )
-    if table is not counts:  # a Table has been through the reader, or is the caller's own word
-        _require_no_margins(table)
-    totals = table.values.sum(axis=1)
-    if not 0.5 < totals.max() <= MOST_TRIALS:
-        raise InputError(
-            f"The fullest row has {totals.max():.0f} trials; it must have 1 to {MOST_TRIALS:.0e}. "
-            "Check that these are counts."
-        )
-    return Table(np.round(table.values), table.inputs, table.outputs, table.notes)
+def _by_betting(box: Box, seen: Array, clock: Clock, plug_in: float, seed: int) -> _Ends:
+    nats, counts, p = nats_per(box.unit), box.counts.values[seen], np.zeros(len(seen))
+    level = math.log(2 / (1 - box.confidence))  # half the risk for each end
 
+    def certified(channel: Any, tol: float) -> float:
+        return clock.solve(channel, "nats", 0.6, tol=tol, progress=False).upper
 
-def _require_no_margins(table: Table) -> None:
-    """Refuse the totals of `pandas.crosstab(margins=True)`, which would count every trial twice."""
-    sides = ("row", table.inputs, table.values), ("column", table.outputs, table.values.T)
-    for axis, labels, lines in sides:
-        if labels and is_total(str(labels[-1])) and (lines[:-1].sum(axis=0) == lines[-1]).all():
-            raise InputError(
-                f"The last {axis}, {labels[-1]!r}, is the sum of the others. Drop it, "
-                "or pass Table(counts) if it is data."
-            )
+    upper, cleared = upper_end(counts, level, plug_in * nats, certified, clock.deadline(0.6))
+    lower, p[seen], played = lower_end(counts, level, seed, clock.deadline(1))
+    return _Ends(lower / nats, upper / nats, p, cleared and played)
 
 
 def _unobserved_note(seen: Array, inputs: Labels) -> list[str]:

@@ -7,11 +7,14 @@ import numpy as np
 
 from robust_capacity.basics.arrays import Array
 from robust_capacity.basics.display import Tabulated, TextTable, bound_text, distribution_table
+from robust_capacity.basics.frozen import freeze
 from robust_capacity.basics.labels import Labels
 from robust_capacity.files.table import Table
 from robust_capacity.problem.channel import Channel
 from robust_capacity.sets.rows.interval import Interval
 from robust_capacity.solving.result import Result, plain
+
+from .box import Box
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
@@ -19,18 +22,18 @@ class Estimate(Tabulated):
     """What counts say about a capacity. Returned by `estimate`; it prints as a table.
 
     Attributes:
-        lower: The rate that `input_distribution` achieves on every channel in `channels`.
-        upper: No channel in `channels` has a higher capacity.
+        lower: A rate that `input_distribution` achieves on the true channel.
+        upper: The most that the true channel can carry.
         plug_in: The capacity of the normalised counts, over the inputs observed. It is biased
             upward and carries no guarantee.
-        confidence: The least probability that `channels` holds the true channel, and so that the
-            true capacity is between `lower` and `upper`.
+        confidence: The least probability that both of those statements hold.
         unit: "bits" or "nats".
-        converged: Whether all three figures were computed to the tolerance. If not, the interval
+        converged: Whether the work on all three figures was finished. If not, the interval
             is wider than it need be, and still valid.
-        channels: The confidence set, for use with costs or in `Scenarios`.
+        method: "box" or "betting"; never "auto".
+        seed: The seed of the shuffles, which only "betting" uses.
+        input_distribution: The input distribution that achieves `lower`.
         counts: The counts, with their labels.
-        result: The robust solve over `channels` that gave `lower`.
         notes: How the counts were read, and anything that qualifies the guarantee.
     """
 
@@ -40,19 +43,41 @@ class Estimate(Tabulated):
     confidence: float
     unit: str
     converged: bool
-    channels: Interval
+    method: str
+    seed: int
+    input_distribution: Array
     counts: Table
-    result: Result
     notes: tuple[str, ...]
+    _box: Box
+
+    def __post_init__(self) -> None:
+        freeze(self.input_distribution)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state)
+        self.__post_init__()
 
     @property
-    def input_distribution(self) -> Array:
-        """The input distribution that guarantees `lower`."""
-        return self.result.input_distribution
+    def channels(self) -> Interval:
+        """The box: a set that holds the true channel with probability at least `confidence`.
+
+        It takes costs, and can be one of several `Scenarios`. After "betting", it and the
+        interval are two separate statements, each with its own risk.
+        """
+        return self._box.channels
+
+    @property
+    def result(self) -> Result:
+        """The robust solve over `channels`.
+
+        After "box" it gave `lower`. After "betting" it runs when first asked for, with the same
+        `tol` and `time_limit`, and has a lower bound and an input distribution of its own.
+        """
+        return self._box.result
 
     @property
     def worst_channel(self) -> Channel:
-        """The channel in `channels` that holds the rate down to `lower`."""
+        """The channel in `channels` that holds the rate of `result` down."""
         return self.result.worst_channel
 
     @property
@@ -66,8 +91,11 @@ class Estimate(Tabulated):
         return self.counts.outputs
 
     def to_dict(self) -> dict[str, Any]:
-        """The attributes as lists, numbers and strings, ready for `json.dumps`."""
-        names = ["lower", "upper", "plug_in", "confidence", "unit", "converged"]
+        """The attributes as lists, numbers and strings, ready for `json.dumps`.
+
+        They include `worst_channel`, so this runs the solve over the box if nothing else has.
+        """
+        names = ["lower", "upper", "plug_in", "confidence", "unit", "converged", "method", "seed"]
         names += ["input_distribution", "inputs", "outputs", "worst_channel", "notes"]
         return {name: plain(getattr(self, name)) for name in names} | {
             "counts": self.counts.values.astype(np.int64).tolist(),
@@ -80,6 +108,7 @@ class Estimate(Tabulated):
             ("lower", f"{bound_text(self.lower, width, -1)} {self.unit}"),
             ("upper", f"{bound_text(self.upper, width, +1)} {self.unit}"),
             ("confidence", f"{100 * self.confidence:.12g} %"),
+            ("method", self.method + f" (seed {self.seed})" * (self.method == "betting")),
             ("plug-in", f"{self.plug_in:.6f} {self.unit}"),
             ("trials", f"{self.counts.values.sum():,.0f}"),
             ("inputs x outputs", f"{inputs:,} x {outputs:,}"),

@@ -17,6 +17,7 @@ import robust_capacity as rc
 from robust_capacity.estimation.confidence import MARGIN_PER_TRIAL, confidence_set
 
 COUNTS = np.array([[60, 25, 15, 0], [10, 70, 15, 5], [3, 2, 5, 40]])
+either_method = pytest.mark.parametrize("method", ["box", "betting"])
 
 
 def entropy(p):
@@ -120,7 +121,7 @@ def test_both_ends_match_conic_solves(shape):
     counts = random.multinomial(
         random.integers(200, 900, shape[0]), random.dirichlet([0.4] * shape[1], shape[0])
     )
-    found = rc.estimate(counts, unit="nats")
+    found = rc.estimate(counts, method="box", unit="nats")
     expected = chord_bound_by_conic_solver(found.channels.lower, found.channels.upper)
     assert expected < math.log(min(shape))
     assert found.upper == pytest.approx(expected, abs=2e-6)
@@ -146,40 +147,54 @@ def test_the_upper_end_is_just_above_every_corner_of_the_set(time_limit, excess)
     assert best < found.upper < best + excess
 
 
-def test_stopping_early_warns_once():
+@either_method
+def test_stopping_early_warns_once(method):
     with pytest.warns(rc.ConvergenceWarning, match="still holds") as caught:
-        early = rc.estimate(COUNTS, time_limit=0)
+        early = rc.estimate(COUNTS, method=method, time_limit=0)
     assert len(caught) == 1
     assert not early.converged
-    assert early.lower <= rc.estimate(COUNTS).lower + 1e-6
+    finished = rc.estimate(COUNTS, method=method)
+    assert early.lower <= finished.plug_in < finished.upper <= early.upper
+    assert method == "betting" or early.lower <= finished.lower + 1e-6
 
 
-def test_noise_is_not_mistaken_for_capacity():
-    found = rc.estimate(np.random.default_rng(0).multinomial(50, np.full((16, 16), 1 / 16)))
+@either_method
+def test_noise_is_not_mistaken_for_capacity(method):
+    found = rc.estimate(
+        np.random.default_rng(0).multinomial(50, np.full((16, 16), 1 / 16)), method=method
+    )
     assert found.plug_in > 0.25
     assert found.lower == 0
 
 
-def test_an_input_never_observed_raises_only_the_upper_end():
-    seen, found = rc.estimate(COUNTS), rc.estimate([*COUNTS, [0, 0, 0, 0]])
+@either_method
+def test_an_input_never_observed_raises_only_the_upper_end(method):
+    seen, found = (
+        rc.estimate(COUNTS, method=method),
+        rc.estimate([*COUNTS, [0, 0, 0, 0]], method=method),
+    )
     assert (found.lower, found.plug_in) == pytest.approx((seen.lower, seen.plug_in), abs=2e-6)
     assert found.input_distribution[3] < 1e-4
     assert 2**found.upper == pytest.approx(2**seen.upper + 1)
     assert "input 3" in found.notes[0]
-    hidden = rc.estimate([[1000, 0], [0, 0]])
+    hidden = rc.estimate([[1000, 0], [0, 0]], method=method)
     assert (hidden.lower, hidden.upper) == (0, 1)
 
 
 @pytest.mark.parametrize("unseen", [2, 3])
-def test_each_input_never_observed_may_be_a_perfect_new_symbol(unseen):
+@either_method
+def test_each_input_never_observed_may_be_a_perfect_new_symbol(unseen, method):
     counts = np.zeros((2 + unseen, 2 + unseen))
     counts[:2, :2] = 10**6 * np.eye(2)
-    assert rc.estimate(counts).upper == pytest.approx(math.log2(2 + unseen), abs=1e-9)
+    assert rc.estimate(counts, method=method).upper == pytest.approx(
+        math.log2(2 + unseen), abs=1e-9
+    )
 
 
 @pytest.mark.parametrize("counts", [[[5]], [[5, 3, 1]], [[5], [7]]])
-def test_one_input_or_output_carries_nothing(counts):
-    found = rc.estimate(counts)
+@either_method
+def test_one_input_or_output_carries_nothing(counts, method):
+    found = rc.estimate(counts, method=method)
     assert (found.lower, found.upper, found.converged) == (0, 0, True)
 
 
@@ -196,9 +211,10 @@ def test_the_set_is_an_ordinary_set_with_labels():
     assert (either.inputs, found.outputs) == (("off", "on"), ("dark", "lit"))
 
 
-def test_an_estimate_prints_pickles_and_serialises():
+@either_method
+def test_an_estimate_prints_pickles_and_serialises(method):
     counts = COUNTS.copy()
-    found = rc.estimate(rc.Table(counts, ["<b>", "\x1b[2J", "c"], notes=["<i>"]))
+    found = rc.estimate(rc.Table(counts, ["<b>", "\x1b[2J", "c"], notes=["<i>"]), method=method)
     counts[:] = 0
     assert json.loads(json.dumps(found.to_dict()))["counts"] == COUNTS.tolist()
     assert str(pickle.loads(pickle.dumps(found))) == str(found)

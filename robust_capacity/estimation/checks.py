@@ -1,0 +1,65 @@
+"""The arguments of `estimate`, checked."""
+
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from robust_capacity.basics.arrays import number
+from robust_capacity.basics.errors import InputError
+from robust_capacity.files.grid.vocabulary import is_total
+from robust_capacity.files.sizes import require_cells
+from robust_capacity.files.table import Table, describe_entry, fractional
+
+MOST_TRIALS = 1e12  # of one input; the beta quantiles have been checked this far
+
+
+def checked_seed(seed: Any) -> int:
+    if not isinstance(seed, Integral) or seed < 0:
+        raise InputError(f"The seed is {seed!r}; it must be an integer, at least 0.")
+    return int(seed)
+
+
+def checked_confidence(confidence: Any) -> float:
+    if isinstance(confidence, list | tuple) or getattr(confidence, "shape", None):
+        raise InputError(
+            "The second argument is the confidence, one number. For paired samples, "
+            "call estimate(count_pairs(inputs, outputs))."
+        )
+    level = number(confidence, "The confidence")
+    if not 0 < level < 1:
+        hint = f", such as {level / 100:g} for {level:g} %" if 1 < level < 100 else ""
+        raise InputError(f"The confidence is {level:g}; it must be between 0 and 1{hint}.")
+    return level
+
+
+def checked_counts(counts: Any) -> Table:
+    if isinstance(counts, str | bytes) or hasattr(counts, "__fspath__"):
+        raise InputError("estimate takes counts, not a path; pass it read_table(path).")
+    table = counts if isinstance(counts, Table) else Table(counts)
+    require_cells(table.values.size, "A table to estimate from", bytes_each=300)
+    if (broken := fractional(table.values)).any():
+        raise InputError(
+            f"{describe_entry(table, broken)}, not a whole count. A confidence interval needs the "
+            "numbers of trials; for probabilities, use capacity() or the solve command."
+        )
+    if table is not counts:  # a Table has been through the reader, or is the caller's own word
+        _require_no_margins(table)
+    totals = table.values.sum(axis=1)
+    if not 0.5 < totals.max() <= MOST_TRIALS:
+        raise InputError(
+            f"The fullest row has {totals.max():.0f} trials; it must have 1 to {MOST_TRIALS:.0e}. "
+            "Check that these are counts."
+        )
+    return Table(np.round(table.values), table.inputs, table.outputs, table.notes)
+
+
+def _require_no_margins(table: Table) -> None:
+    """Refuse the totals of `pandas.crosstab(margins=True)`, which would count every trial twice."""
+    sides = ("row", table.inputs, table.values), ("column", table.outputs, table.values.T)
+    for axis, labels, lines in sides:
+        if labels and is_total(str(labels[-1])) and (lines[:-1].sum(axis=0) == lines[-1]).all():
+            raise InputError(
+                f"The last {axis}, {labels[-1]!r}, is the sum of the others. Drop it, "
+                "or pass Table(counts) if it is data."
+            )
