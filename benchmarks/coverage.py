@@ -1,95 +1,100 @@
 """Coverage and width of `estimate`, by seeded simulation: `python -m benchmarks.coverage`."""
 
 import argparse
-import math
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
-from scipy.optimize import brentq
+from scipy.special import rel_entr
 from scipy.stats import norm
 
 import robust_capacity as rc
-from robust_capacity.estimation.confidence import row_risk
 
 from .markdown import markdown_table
 
 CONFIDENCE = 0.95
-COLUMNS = ["channel", "trials an input", "capacity", "plug-in", "lower", "upper", "width"]
-COLUMNS += ["capacity covered", "channel covered", "lower from balls"]
+COLUMNS = ["channel", "trials an input", "capacity", "plug-in", "betting lower", "betting upper"]
+COLUMNS += ["betting width", "box width", "asymptotic width", "auto", "covered"]
 
 
 def symmetric(size: int, error: float) -> np.ndarray:
     return np.where(np.eye(size, dtype=bool), 1 - error, error / (size - 1))
 
 
-def cases() -> Iterator[tuple[str, np.ndarray, int]]:
+def cases() -> Iterator[tuple[str, np.ndarray, Any]]:
     """A name, the true channel and the number of trials of each input."""
     random = np.random.default_rng(0)
-    for trials in (10, 1000):
-        yield "2 x 2, 10 % errors", symmetric(2, 0.1), trials
+    dense, wide = random.dirichlet(np.ones(16), 16), random.dirichlet(np.ones(200), 4)
+    yield "2 x 2, 25 % errors", symmetric(2, 0.25), 1000
+    yield "2 x 2, 1 % errors", symmetric(2, 0.01), 1000
     yield "5 x 5, 40 % errors", symmetric(5, 0.4), 240
-    yield "5 x 5, random", random.dirichlet(np.ones(5), 5), 240
+    yield "16 x 16, 30 % errors", symmetric(16, 0.3), 80
     yield "16 x 16, pure noise", np.full((16, 16), 1 / 16), 50
-    dense = random.dirichlet(np.ones(16), 16)
-    for trials in (80, 10_000):
-        yield "16 x 16, 30 % errors", symmetric(16, 0.3), trials
-        yield "16 x 16, random", dense, trials
+    yield "16 x 16, random", dense, 1000
+    yield "16 x 16, random", dense, np.geomspace(1, 10_000, 16).round().astype(int)
+    yield "4 x 200, random", wide, 2000
+    yield "16 x 16, no noise, 2 outputs used", np.eye(16)[np.arange(16) % 2], 100_000
 
 
-def ball_radius(trials: int, inputs: int, outputs: int) -> float:
-    """A finite-sample radius for likelihood balls, the alternative to intervals.
-
-    Agrawal (arXiv:1904.02291) bounds the moment generating function of trials * D(observed || true)
-    by that of a gamma variable of shape outputs - 1. This is the Chernoff bound that follows.
-    """
-    shape, log_risk = outputs - 1, math.log(row_risk(CONFIDENCE, inputs))
-    level = brentq(lambda t: shape * (1 + math.log(t / shape)) - t - log_risk, shape, 1e6)
-    return level / trials
+def asymptotic_width(truth: np.ndarray, trials: Any, known: rc.Result) -> float:
+    """The width from the normal limit of the plug-in. It ignores the bias, and proves nothing."""
+    p, terms = known.input_distribution, rel_entr(truth, known.output_distribution)
+    variances = (terms**2 / np.maximum(truth, 1e-300)).sum(axis=1) - terms.sum(axis=1) ** 2
+    error = np.sqrt(p**2 @ (np.maximum(variances, 0) / trials)) / np.log(2)
+    return float(2 * norm.ppf((1 + CONFIDENCE) / 2) * error)
 
 
-def scores(found: rc.Estimate, truth: np.ndarray, known: rc.Result) -> list[float]:
-    """The columns from "plug-in" to "channel covered", for one experiment."""
-    covered = found.lower <= known.upper and known.lower <= found.upper
-    width = found.upper - found.lower
-    return [found.plug_in, found.lower, found.upper, width, covered, truth in found.channels]
+def experiment(counts: Any, truth: np.ndarray, trials: Any, seed: int) -> list[float]:
+    """The columns from "capacity" to "asymptotic width", and whether both methods were right."""
+    known = rc.capacity(truth, tol=1e-9)
+    bet, box = (
+        rc.estimate(counts, CONFIDENCE, method=method, seed=seed, tol=1e-5)
+        for method in ("betting", "box")
+    )
+    covered = all(
+        one.lower <= rc.mutual_information(one.input_distribution, truth) + 1e-12
+        and known.lower <= one.upper
+        for one in (bet, box)
+    )
+    widths = bet.upper - bet.lower, box.upper - box.lower, asymptotic_width(truth, trials, known)
+    return [known.capacity, bet.plug_in, bet.lower, bet.upper, *widths, covered]
 
 
-def counted(name: str, truth: np.ndarray, trials: int, repeats: int) -> list[str]:
-    """One row of the table: means and rates over repeated experiments."""
-    random, known = np.random.default_rng(1), rc.capacity(truth, tol=1e-9)
-    radius = ball_radius(trials, *truth.shape)
-    runs = []
-    for _ in range(repeats):
-        counts = random.multinomial(trials, truth)
-        found = rc.estimate(counts, CONFIDENCE, tol=1e-5)
-        balls = rc.capacity(rc.LikelihoodBall(counts / trials, radius), tol=1e-5)
-        runs.append([*scores(found, truth, known), balls.lower])
-    return [name, f"{trials:,}", *(f"{x:.3f}" for x in (known.capacity, *np.mean(runs, axis=0)))]
+def table_row(name: str, trials: Any, draws: list[tuple[Any, np.ndarray]]) -> list[str]:
+    """Means over experiments, each given as its counts and its true channel."""
+    runs = [experiment(*draw, trials, seed) for seed, draw in enumerate(draws)]
+    *figures, covered = (f"{x:.3f}" for x in np.mean(runs, axis=0))
+    span = " to ".join(f"{k:,}" for k in sorted({np.min(trials), np.max(trials)}))
+    return [name, span, *figures, rc.estimate(draws[0][0], tol=1e-5).method, covered]
+
+
+def counted(name: str, truth: np.ndarray, trials: Any, repeats: int) -> list[str]:
+    random = np.random.default_rng(1)
+    return table_row(
+        name, trials, [(random.multinomial(trials, truth), truth) for _ in range(repeats)]
+    )
 
 
 def binned(trials: int, bins: int, repeats: int) -> list[str]:
     """Cuts taken from the samples, for which there is no proof. The truth moves with the cuts."""
     random, means = np.random.default_rng(2), np.array([-1.0, 1.0])
     sent = np.repeat([0, 1], trials)
-    runs = []
+    draws = []
     for _ in range(repeats):
         table = rc.count_pairs(sent, random.normal(means[sent]), bins=bins)
         cuts = [float(label.strip("[>= ").split(",")[0]) for label in table.outputs[1:]]
-        truth = np.diff(norm.cdf([-np.inf, *cuts, np.inf], means[:, None]))
-        found, known = rc.estimate(table, CONFIDENCE, tol=1e-5), rc.capacity(truth, tol=1e-9)
-        runs.append([known.capacity, *scores(found, truth, known)])
-    figures = (f"{x:.3f}" for x in np.mean(runs, axis=0))
-    return [f"2 Gaussians, `bins={bins}`", f"{trials:,}", *figures, "-"]
+        draws.append((table, np.diff(norm.cdf([-np.inf, *cuts, np.inf], means[:, None]))))
+    return table_row(f"2 Gaussians, `bins={bins}`", trials, draws)
 
 
 def main(argv: Sequence[str] | None = None) -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--quick", action="store_true", help="3 experiments a row, not 200")
-    repeats = 3 if parser.parse_args(argv).quick else 200
+    parser.add_argument("--quick", action="store_true", help="1 experiment a row, not 40")
+    repeats = 1 if parser.parse_args(argv).quick else 40
 
     def rows() -> Iterator[list[str]]:
         yield from (counted(*case, repeats) for case in cases())
-        yield from (binned(trials, bins, repeats) for trials, bins in ((30, 4), (1000, 8)))
+        yield from (binned(trials, bins, repeats) for trials, bins in ((30, 4), (1000, 16)))
 
     print(markdown_table(COLUMNS, rows()))
 

@@ -1,0 +1,124 @@
+"""Each step of the two proofs, alone. Coverage has slack enough to hide a fault in any of them."""
+
+import itertools
+import math
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy import optimize
+
+import robust_capacity as rc
+from benchmarks.enumeration import chances, rates, tables
+from robust_capacity.estimation.betting import lower, upper
+from robust_capacity.estimation.betting.bets import bet_on, log_gain
+from robust_capacity.estimation.betting.bonus import bonuses
+
+
+def ceiling(channel, tol):
+    return rc.capacity(channel, unit="nats", tol=tol).upper
+
+
+@pytest.mark.parametrize("trials", [9, 10**6, 10**12])
+def test_the_blocks_of_a_multinomial_row_are_independent_multinomials(trials):
+    random, row = np.random.default_rng(0), np.array([0.3, 0.7])
+    counts = random.multinomial(trials, row, 2000)
+    blocks = lower.deal(counts, random)
+    assert (blocks.sum(axis=0) == counts).all()
+    sizes = blocks.sum(axis=2)
+    assert trials > 10**9 or (sizes == sizes[:, :1]).all()
+    errors = (blocks[..., 0] - 0.3 * sizes) / np.sqrt(0.21 * sizes.clip(1))
+    assert_allclose(errors @ errors.T / 2000, np.diag(sizes[:, 0] > 0), atol=0.1)
+
+
+def test_a_bet_on_the_true_channel_is_exactly_fair():
+    channel, sizes = np.array([[0.7, 0.2, 0.1], [0.1, 0.3, 0.6]]), np.array([4, 1])
+    bet, every = bet_on(channel, np.array([30.0, 10.0]), sizes), tables(sizes, 3)
+    wealth = np.exp([log_gain(bet, table) for table in every]) @ chances(every, channel)
+    rate = rc.mutual_information([0.75, 0.25], channel, unit="nats")
+    assert math.log(wealth) == pytest.approx(bet.stakes.sum() * rate, rel=1e-12)
+
+
+def test_a_whole_game_is_at_best_fair_on_every_channel():
+    # The second input sits out one block, and an output may first be seen in any.
+    blocks = [tables(sizes, 2) for sizes in [(1, 1), (2, 0), (1, 2), (1, 1)]]
+    games = [lower.play(np.array(game), 1.0) for game in itertools.product(*blocks)]
+    gains, stakes = map(np.array, zip(*games, strict=True))
+    total, wealths = stakes.sum(axis=1), []
+    for channel in tables((8, 8), 2) / 8:
+        chance = math.prod(np.ix_(*(chances(every, channel) for every in blocks))).ravel()
+        wealths.append(chance @ np.exp(gains - total * rates(stakes / total[:, None], channel)))
+    assert 0.99 < max(wealths) <= 1 + 1e-12
+
+
+def test_a_bet_cannot_see_its_block_or_a_later_one(monkeypatch):
+    seen = []
+    monkeypatch.setattr(lower, "log_gain", lambda bet, _: seen.append(bet) or 0.0)
+    early = [[[5, 1, 0], [1, 5, 0]], [[3, 0, 0], [1, 2, 0]]]
+    for late in ([[4, 0, 0], [0, 4, 0]], [[0, 1, 3], [2, 0, 2]]):
+        lower.play(np.array([*early, late]), 3.0)
+    for one, other in zip(seen[:2], seen[2:], strict=True):
+        assert all(map(np.array_equal, one, other))
+
+
+def test_the_lower_end_pays_the_level_in_every_shuffle(monkeypatch):
+    games = itertools.cycle([(10.0, np.array([1.0, 3.0])), (14.0, np.array([9.0, 7.0]))])
+    monkeypatch.setattr(lower, "play", lambda *_: next(games))
+    rate, p, _ = lower.lower_end(np.eye(2), 3.0, 0, math.inf)
+    assert 0 < (10 + 14 - 2 * 3) / 20 - rate < 1e-12
+    assert_allclose(p, [0.5, 0.5])
+
+
+@pytest.mark.parametrize(("stake", "u"), [(0.9, 0.05), (0.3, 0.7), (0.01, 3.0)])
+def test_the_bonus_is_just_above_a_linear_programme_over_all_laws(stake, u):
+    def largest(depth):
+        s, y = stake * math.exp(-depth), np.linspace(-depth, u + 4, 500)
+        laws = {"A_eq": [y**0, y], "b_eq": [1, 0], "A_ub": [np.exp(y)], "b_ub": [math.exp(u)]}
+        excess = -optimize.linprog(-(np.expm1(s * y) - s * y) / s**2, **laws).fun
+        return math.log1p(s**2 * excess) / s
+
+    most = max(map(largest, [0.05, *np.linspace(0.15, 1.5, 10), 3, 8]))
+    assert most <= bonuses(np.array([stake]), u)[0] <= 1.05 * most
+
+
+@pytest.mark.parametrize("scale", [0.5, 4, 40])
+def test_no_row_is_staked_past_one_and_what_is_held_back_is_not_trusted(scale):
+    totals = np.array([1.0, 3.0, 100.0])
+    trust, bonus = upper.trust_and_bonus(totals, scale, 0.5)
+    stakes = scale * trust / totals
+    assert stakes.max() <= 1 and trust.max() == 1
+    assert_allclose(bonus, trust * bonuses(stakes, 0.5), rtol=0.01)
+
+
+def test_the_best_rate_with_bonuses_matches_a_direct_search():
+    observed = np.array([[0.8, 0.2, 0.0], [0.3, 0.3, 0.4], [0.0, 1.0, 0.0]])
+    trust, bonus = np.array([1, 1, 0.4]), np.array([0.02, 0.6, 0.1])
+    channel = np.column_stack([trust[:, None] * observed, 1 - trust])
+
+    def loss(x):
+        p = np.exp(x) / np.exp(x).sum()
+        return -rates(p[None], channel)[0] - p @ bonus
+
+    direct = -optimize.minimize(loss, np.zeros(3), tol=1e-10).fun
+    assert 0 <= upper.best_rate(observed, trust, bonus, ceiling, 1e-7) - direct < 2e-7
+
+
+@pytest.mark.parametrize(
+    "counts",
+    [[[70, 20, 10], [10, 60, 30], [5, 5, 90]], [[700, 200, 100], [150, 150, 100], [2, 0, 0]]],
+)
+def test_the_upper_end_is_the_last_capacity_not_rejected(counts):
+    counts, level = np.array(counts, float), 3.0
+    totals = counts.sum(axis=1)
+    observed = counts / totals[:, None]
+    ladder = np.log1p(2 * 0.7 ** np.arange(30))
+
+    def rejected(u):
+        scale = upper.choose_scale(totals, level, ladder[(ladder >= u).sum() - 1 :][:2].mean())
+        rate = upper.best_rate(observed, *upper.trust_and_bonus(totals, scale, u), ceiling, 1e-8)
+        return rate + level / (scale * math.exp(u)) < u
+
+    end, finished = upper.upper_end(counts, level, ceiling(observed, 1e-9), ceiling, math.inf)
+    assert finished and end < math.log(3)
+    assert all(map(rejected, np.linspace(end + 1e-7, math.log(3) - 1e-7, 8)))
+    assert not rejected(end - 1e-3)
