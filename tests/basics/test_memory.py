@@ -67,8 +67,9 @@ def test_a_huge_conic_model_is_refused_under_a_cap_and_auto_solves_it():
 @linux_only
 def test_the_estimate_of_a_conic_model_covers_the_hungriest_set():
     printed = run_python("""
-        import re, warnings
+        import os, re, warnings
         from pathlib import Path
+        os.environ["ROBUST_CAPACITY_KERNELS"] = "numpy"  # loading Numba is no part of a cone
         import robust_capacity as rc
 
         def memory(name):

@@ -110,3 +110,25 @@ def test_responses_match_numpy_and_stay_in_the_set(kind, nominal, monkeypatch):
 def test_bounds_hold_in_50_digits(seed):
     model = hard_problem(seed, largest=12).model
     assert not audit(model, traced(lambda: model.solve("newton", 1e-8))).faults
+
+
+@pytest.mark.parametrize("depth", [1, 2])
+def test_slopes_at_a_zero_match_numpy(depth, monkeypatch):
+    nominal = np.array([[0.5, 0.5, 0.0], [0.0, 0.3, 0.7]])
+    moves = [[[-0.1, 0, 0.1], [0.1, -0.1, 0]], [[0, -0.2, 0.2], [0, 0.1, -0.1]]][:depth]
+    storage, p = rc.Affine(nominal, moves, rc.Box(0, 1)).storage, np.array([0.4, 0.6])
+
+    def slopes():
+        return storage.scan(np.zeros(depth), p).gradient(p, depth)
+
+    np.testing.assert_allclose(slopes(), in_numpy(monkeypatch, slopes), rtol=1e-13)
+
+
+@pytest.mark.parametrize("t", [1e-12, 1e-7, 1e-3])
+def test_a_tiny_tilt_keeps_the_digits_of_its_divergence(t):
+    centre, pull = np.array([[0.5, 0.3, 0.2]]), np.array([[1.0, -1.0, -1.0]])
+    tilted, divergence, variance = np.empty((1, 3)), np.empty(1), np.empty(1)
+    arguments = centre, np.log(centre), pull, np.array([t]), np.array([0])
+    compiled.tilt(*arguments, tilted, divergence, variance)
+    exact = t * mpmath.tanh(t) - mpmath.log(mpmath.cosh(t))
+    assert divergence[0] == pytest.approx(float(exact), rel=1e-6, abs=0)
