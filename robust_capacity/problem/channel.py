@@ -236,6 +236,8 @@ def _bad_sum(matrix: Matrix, values: Array, sums: Array, inputs: Labels) -> Inpu
         remedy = (
             "The entries look like counts: pass them to estimate(), or divide each row by its sum."
         )
+    elif len(sums) > 1 and abs(sums.sum() - 1) <= 1e-3 and sums.all():
+        remedy = "It looks like a joint distribution: divide each row by its sum."
     elif sums[row] == 0:
         remedy = "Remove that input, or give it a distribution."
     else:

@@ -24,6 +24,7 @@ Z = [[1, 0], [0.5, 0.5]]
         ([[1, 0], [0.5, 0.500002]], "row 1 is 1.000002, not 1"),
         ([[1, 0.5], [0, 0.5]], "row 0 is 1.5, not 1.*columns sum to one, so transpose"),
         ([[90, 10], [3, 47]], r"row 0 is 100, not 1.*counts.*estimate\(\)"),
+        ([[0.4, 0.1], [0.2, 0.3]], "row 0 is 0.5, not 1.*joint distribution"),
         ([[1, 0], [0, 0]], "row 1 is 0, not 1. Remove that input"),
     ],
 )
