@@ -22,6 +22,8 @@ def run_estimate(args: Namespace) -> int:
         found = estimate(
             reading.table,
             args.confidence,
+            method=args.method,
+            seed=args.seed,
             unit=args.unit,
             tol=args.tol,
             time_limit=args.time_limit,

@@ -7,6 +7,7 @@ from typing import Any
 
 from robust_capacity import __version__
 from robust_capacity.cross_check import DEFAULT_METHODS
+from robust_capacity.estimation.estimate import METHODS as INTERVALS
 
 from . import values
 from .demo import run_demo
@@ -22,7 +23,7 @@ exit codes:
   3  no convergence; the bounds printed still hold
   4  the methods disagree"""
 _OPERANDS = {"demo": "", "solve": "FILE... ", "check": "FILE... ", "estimate": "FILE "}
-_METHODS = "newton, primal, dual, mirror-prox or blahut-arimoto"
+_METHODS = "newton, primal, dual, mirror-prox, alternating or blahut-arimoto"
 
 
 def parse_arguments(argv: Sequence[str]) -> Namespace:
@@ -113,7 +114,9 @@ def _build_parser() -> ArgumentParser:
         metavar="P",
         help="the least probability that the interval holds the capacity (default: 0.95)",
     )
-    _add_run_flags(estimate)
+    add = _add_run_flags(estimate)
+    add("--method", choices=INTERVALS, default="auto", help="the kind of interval (default: auto)")
+    add("--seed", type=int, default=0, metavar="N", help="for the shuffles of betting (default: 0)")
     add_file_flags(estimate)
     return parser
 
