@@ -175,6 +175,7 @@ class Model(Frozen):
 
         It solves once, with the options of `solve`, and reads every slope from that saddle point.
         Where the capacity has a kink, the slopes are those of the saddle point that was found.
+        A `Custom` or `Varying` set, or one of your own, has only the slopes of the budgets.
 
         Examples:
             >>> import robust_capacity as rc
@@ -182,7 +183,8 @@ class Model(Frozen):
             >>> model.sensitivity()["fraction"].round(3)
             array([-0.941, -0.941])
         """
-        require_slopes(self.channels)
+        if self.cost is None:
+            require_slopes(self.channels)
         method, options = method_and_options(solve_options)
         check_method(method, options)
         certificate = self._certificate()

@@ -48,7 +48,7 @@ def require_slopes(channels: UncertaintySet) -> None:
         if type(one) not in (*_BY_ROW, Affine, ConvexHull, Known):
             raise NotApplicableError(
                 f"sensitivity() has no formula for the arguments of a {type(one).__name__} set. "
-                "Use sweep or margin to vary one of them; a budget's slope is in Result.prices."
+                "Use sweep or margin to vary one of them."
             )
 
 

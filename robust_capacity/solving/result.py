@@ -239,7 +239,9 @@ def plain(value: Any) -> Any:
             f"A list of these {size:,} numbers",
             "Read the result's attributes instead.",
         )
-        return np.asarray(value).tolist()
+        array = np.asarray(value)
+        known = np.isfinite(array)
+        return (array if known.all() else np.where(known, array, np.array(None))).tolist()
     if isinstance(value, Attempt):
         value = value._asdict() | {"settings": dict(value.settings)}
     if isinstance(value, Step):

@@ -45,15 +45,13 @@ def _refuse_foreign(saved: Any) -> None:
             f"A stored result is a dict, not a {type(saved).__name__}. Pass what to_dict() "
             "returns; read a file with json.load, or text with json.loads."
         )
-    if "input_distribution" in saved and "method" in saved:
+    if "stop_reason" in saved or "output_distribution" in saved:
         return
-    for key, path in (("result", "['result']"), ("results", "['results'][...]")):
-        if key in saved:
-            raise InputError(f"This dict is a report that holds results; pass saved{path}.")
-    if not {"input_distribution", "output_distribution", "stop_reason"} & set(saved):
-        raise InputError(
-            "This dict is not a stored result; pass what Result.to_dict() or solve --json wrote."
-        )
+    if "results" in saved:
+        raise InputError("This dict is a cross-check; pass saved['results'][method].")
+    raise InputError(
+        "This dict is not a stored result; pass what Result.to_dict() or solve --json wrote."
+    )
 
 
 def _summary(saved: Mapping[str, Any]) -> dict[str, Any]:

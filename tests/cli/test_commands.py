@@ -294,3 +294,19 @@ def test_what_a_solver_prints_stays_out_of_the_json(command, run, monkeypatch):
     outcome = run(f"{command} q.csv --json", q=NOISELESS)
     assert outcome.json["lower"] == pytest.approx(1, abs=1e-6)
     assert "a remark" in outcome.err
+
+
+def test_solve_gives_the_slopes_and_a_result_that_comes_back(run, tmp_path):
+    files = {"q": "low,0.9,0.1\nhigh,0.1,0.9"}
+    saved = run("solve q.csv --tv 0.05 --sensitivity --json --plot s.png", **files).json
+    assert saved["sensitivity"]["radius"] == pytest.approx([-math.log2(0.85 / 0.15) / 2] * 2)
+    assert rc.Result.from_dict(saved).inputs == ("low", "high")
+    assert (tmp_path / "s.png").stat().st_size > 10_000
+    assert "radius of high" in run("solve q.csv --tv 0.05 --sensitivity").out
+
+
+def test_estimate_takes_its_method_and_seed(run):
+    found = run("estimate c.csv --method betting --seed 7 --json", c="90,10\n20,80").json
+    expected = rc.estimate([[90, 10], [20, 80]], method="betting", seed=7)
+    assert (found["method"], found["seed"], found["lower"]) == ("betting", 7, expected.lower)
+    assert run("estimate c.csv --json").json["method"] == "box"

@@ -176,3 +176,13 @@ def test_labels_are_never_typeset_or_dropped():
 def test_bad_input_is_explained(draw, message):
     with pytest.raises(rc.InputError, match=message):
         draw(rc.capacity(Z))
+
+
+def test_slopes_are_bars_from_the_steepest_down():
+    flips = rc.Channel([[0.9, 0.1], [0.1, 0.9]], inputs=["$a$", "b"])
+    slopes = rc.Model(rc.TVBall(flips, 0.05), rc.Cost([0, 1], 0.2)).sensitivity()
+    ax = rc.plot.sensitivity(slopes)
+    expected = sorted([*slopes["radius"], *slopes["budget"]], key=abs, reverse=True)
+    assert [bar.get_width() for bar in ax.patches] == pytest.approx(expected)
+    first = ax.get_yticklabels()[0]
+    assert first.get_text() == "radius of $a$" and not first.get_parse_math()

@@ -99,11 +99,11 @@ class Constrained(Affordable):
 
 
 def _one_row(written: Written, budgets: list[Any]) -> Custom:
-    p, what = written.variables[0], "the constraints"
+    p, both, what = written.variables[0], written, "the constraints"
     if budgets:
-        written, what = Written(p, written.constraints + budgets), "the constraints and the budget"
+        both, what = Written(p, written.constraints + budgets), "the constraints and the budget"
     try:
-        return Custom((1, p.size), written).snapshot()  # type: ignore[arg-type, return-value]
+        return Custom((1, p.size), both).snapshot()  # type: ignore[arg-type, return-value]
     except EmptySetError:
         if budgets:
             _one_row(written, [])  # so that the budget is not blamed for the constraints' own fault

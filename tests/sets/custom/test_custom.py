@@ -155,7 +155,10 @@ def test_a_dataframe_intersects_from_the_left():
         (lambda Q: [Q >= 0, cp.square(Q[0, 0]) >= 0.1], "Constraint 1.*not DCP.*Rewrite"),
         (lambda Q: [Q >= 0, True], "Constraint 1 is True; return a list"),
         (lambda Q: None, "Constraint 0 is None; return a list"),
-        (lambda Q: [Q[0, 0] == cp.Variable(boolean=True)], "non-convex; use Scenarios"),
+        (
+            lambda Q: [Q[0, 0] == cp.Variable(boolean=True)],
+            "non-convex. For a choice of channels use Scenarios",
+        ),
         (lambda Q: [cp.Parameter() >= Q], "no value; set it"),
         (lambda Q: [np.inf >= Q], "infinity; use finite"),
         ([], "must be a function of Q"),
