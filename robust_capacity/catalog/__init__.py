@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from .basics.arrays import Array, finite, number
-from .basics.errors import InputError
-from .basics.labels import named, unlabel
-from .basics.memory import require_direction_memory, require_memory
-from .model import capacity
-from .problem.channel import Channel
-from .problem.cost import Cost
-from .sets.shared.affine import Affine
-from .sets.shared.regions import Ball, Box
+from robust_capacity.basics.arrays import Array, finite, number
+from robust_capacity.basics.errors import InputError
+from robust_capacity.basics.labels import named, unlabel
+from robust_capacity.basics.memory import require_direction_memory, require_memory
+from robust_capacity.model import capacity
+from robust_capacity.problem.channel import Channel
+from robust_capacity.problem.cost import Cost
+from robust_capacity.sets.shared.affine import Affine
+from robust_capacity.sets.shared.regions import Ball, Box
 
 __all__ = [
     "binary_erasure",
