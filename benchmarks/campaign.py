@@ -14,25 +14,26 @@ from tqdm import tqdm
 from .agreement import agreement_report, checks_of
 from .markdown import markdown_table
 from .trials import (
+    RANGES,
     REWRITINGS,
     SETTINGS,
     WAYS_GIVEN,
     Trial,
     built_in_trials,
+    range_trials,
     rewritten_trials,
     structured_trials,
 )
 
 RECOMPUTED_EVERY = 16
-REWRITTEN_EVERY = 50
-STRUCTURED_EVERY = 10
+OTHERS_EVERY = {rewritten_trials: 50, structured_trials: 10, range_trials: 10}
 QUICK_PROBLEMS = 24
 
 
 def trials_of(seed: int, recompute_every: int, patience: float) -> list[Trial]:
     """Everything that the campaign does for one seed."""
     trials = built_in_trials(seed, seed % recompute_every == 0, patience)
-    for every, more in ((REWRITTEN_EVERY, rewritten_trials), (STRUCTURED_EVERY, structured_trials)):
+    for more, every in OTHERS_EVERY.items():
         trials += more(seed, patience) if seed % every == 0 else []
     return trials
 
@@ -48,7 +49,7 @@ def report(trials: list[Trial]) -> str:
         seconds = f"{sum(trial.seconds for trial in own):.0f}"
         methods.append([name, f"{setting.tol:g}", *_counts(own), str(len(used)), most, seconds])
     rewritten = [["other problems", *shared, "sets refused"]]
-    for name in (*REWRITINGS, *WAYS_GIVEN):
+    for name in (*REWRITINGS, *WAYS_GIVEN, *RANGES):
         own = [trial for trial in trials if trial.name == name]
         built = [trial for trial in own if not trial.refused]
         rewritten.append([name, *_counts(built), str(len(own) - len(built))])

@@ -14,6 +14,7 @@ from .custom_problems import as_custom, as_intersection
 from .exact.budgets import excess_costs
 from .exact_bounds import audit, input_faults, traced
 from .hard_problems import hard_problem
+from .range_problems import CURVATURES, least_rate, range_problem
 from .structured_problems import structured_problem
 
 
@@ -34,6 +35,8 @@ SETTINGS = {
 REWRITINGS = {"Custom": as_custom, "intersection": as_intersection}
 LARGEST_REWRITTEN = 5
 WAYS_GIVEN = ("dense", "sparse", "labelled")
+RANGES = tuple(f"{known} curvature" for known in CURVATURES)
+RANGE_SECONDS = 20
 LARGEST_CONIC = 2000  # entries of a structured problem
 
 
@@ -100,6 +103,28 @@ def structured_trials(seed: int, patience: float = 1.0) -> list[Trial]:
             trials.append(_trial(Trial(seed, way), model, method, False, patience, plain.cost))
     note_disagreements(trials)
     return trials
+
+
+def range_trials(seed: int, patience: float = 1.0) -> list[Trial]:
+    """`range_problem(seed)`, cut short and in full. For each input returned, the least rate in a
+    dense search must lie between that result's lower bound and both upper ones."""
+    known, model = range_problem(seed)
+    trial, began = Trial(seed, f"{known} curvature"), time.perf_counter()
+    try:
+        with warnings.catch_warnings(action="ignore", category=rc.ConvergenceWarning):
+            limits = {"max_iter": 5 + seed // 10 % 40}, {"time_limit": RANGE_SECONDS * patience}
+            early, whole = (model.solve(progress=False, **limit) for limit in limits)
+        trial.seconds, trial.converged = time.perf_counter() - began, whole.converged
+        for result in (early, whole):
+            least = least_rate(model.channels, result.input_distribution, whole.worst_points)
+            trial.faults += input_faults(result, excess_costs(model.cost, model.channels.shape[0]))
+            if result.lower > least + 1e-14:
+                trial.faults.append(f"a dense search is {result.lower - least:.2g} below the bound")
+            if least > min(early.upper, whole.upper) + 1e-9:
+                trial.faults.append("an input beats an upper bound throughout a dense search")
+    except Exception as error:
+        trial.exception = repr(error)
+    return [trial]
 
 
 def note_disagreements(trials: list[Trial]) -> None:

@@ -31,6 +31,8 @@ from .sets.scenarios import Scenarios
 from .sets.shared.affine import Affine
 from .sets.shared.hull import ConvexHull
 from .sets.shared.regions import Ball, Box, Budget, Simplex
+from .sets.varying.family import Varying
+from .sets.varying.ranges import Range
 from .solving.options import Progress, Published, Start
 from .solving.result import Attempt, Interrupted, Result, Step
 from .solving.sensitivity import Sensitivity
@@ -68,6 +70,7 @@ __all__ = [
     "NotApplicableError",
     "Progress",
     "Published",
+    "Range",
     "Result",
     "Scenarios",
     "Sensitivity",
@@ -78,6 +81,7 @@ __all__ = [
     "TVBall",
     "Table",
     "TooLargeError",
+    "Varying",
     "capacities",
     "capacity",
     "catalog",

@@ -1,6 +1,7 @@
 """The methods by name, and how "auto" chooses among them."""
 
 from collections.abc import Callable
+from functools import partial
 
 from .basics.errors import InputError, NotApplicableError, TooLargeError
 from .bundle import bundle
@@ -9,6 +10,8 @@ from .iterative.blahut_arimoto import blahut_arimoto
 from .iterative.mirror_prox import published_mirror_prox, tuned_mirror_prox
 from .iterative.newton import newton
 from .iterative.starting import has_kernels
+from .solving.box_certificate import BoxCertificate
+from .solving.exchange import exchange
 from .solving.options import Options
 from .solving.result import Interrupted, Result
 from .solving.room import require_conic_room
@@ -41,7 +44,10 @@ def check_method(method: str, options: Options) -> None:
 def complete(method: str, run: Run) -> Result:
     """Run a method to its end. Ctrl-C raises `Interrupted`, with the bounds so far."""
     try:
-        _run_method(method, run)
+        if isinstance(run.certificate, BoxCertificate):
+            exchange(run, run.certificate, partial(_run_method, method))
+        else:
+            _run_method(method, run)
     except KeyboardInterrupt:
         run.halted = "interrupted"
         raise Interrupted(run.result()) from None

@@ -21,6 +21,7 @@ from .sets.contract import UncertaintySet
 from .sets.custom.inputs import InputConstraints
 from .sets.shared.parametric import as_set
 from .sets.slopes import require_slopes
+from .solving.box_certificate import certificate_for
 from .solving.certificate import Certificate
 from .solving.options import Options, Progress, Published, Start, method_and_options
 from .solving.result import Result
@@ -212,7 +213,7 @@ class Model(Frozen):
             affordable = _free(len(fixed_input))
         else:
             affordable = self._constraints.now() if self._constraints else self._affordable
-        return Certificate(self.channels.snapshot(), affordable, fixed_input)
+        return certificate_for(self.channels.snapshot(), affordable, fixed_input)
 
     def __repr__(self) -> str:
         more = ", constraints=..." if self._constraints else ""

@@ -69,6 +69,11 @@ def printable(text: str) -> str:
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
 
 
+def label_text(label: object) -> str:
+    """A label for people. A point of a constellation would run to forty digits."""
+    return f"{label:.4g}" if isinstance(label, complex) else str(label)
+
+
 def bound_text(value: float, gap: float, outward: int) -> str:
     """A bound to as many places as the gap deserves, rounded outward so that it still holds."""
     if not math.isfinite(value):
@@ -83,7 +88,7 @@ def bound_text(value: float, gap: float, outward: int) -> str:
 def distribution_table(p: Array, labels: Labels) -> TextTable:
     """An input distribution; for a long one, its likeliest inputs."""
     shown = np.sort(np.argsort(-p, kind="stable")[:MOST_INPUTS_SHOWN])
-    rows = [(str(labels[n] if labels else n), f"{p[n]:.6f}") for n in shown]
+    rows = [(label_text(labels[n] if labels else n), f"{p[n]:.6f}") for n in shown]
     hidden = len(p) - len(shown)
     rest = max(1 - p[shown].sum(), 0)
     note = f"and {hidden:,} more inputs, with {rest:.6f} between them" if hidden else ""

@@ -38,7 +38,7 @@ def cross_check(
         raise InputError(f"A cross-check needs two or more different methods, not {names!r}.")
     judged: dict[str, tuple[str, str]] = {}
     if isinstance(methods, _Default):
-        run = Run(new_certificate(), unit, options)
+        run = Run(new_certificate().finite(), unit, options)
         if all(map(has_kernels, run.channels.members)):
             second = "newton" if run.affordable.constraints is None else "bundle"
             if options.conic_solver is None and (reason := _out_of_reach(run)):

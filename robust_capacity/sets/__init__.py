@@ -1,6 +1,7 @@
 """Uncertainty sets, and the pieces needed to add another.
 
-The contract, scenarios, and three families: `shared`, `rows` and `custom`. Uses problem and below.
+The contract, scenarios, and four families: `shared`, `rows`, `custom` and `varying`.
+Uses problem and below.
 """
 
 from .contract import ConvexSet, Description, Support, UncertaintySet

@@ -14,7 +14,8 @@ class Scenarios(UncertaintySet):
     """The compound channel: it is one of the members, and stays that one.
 
     The capacity is max_p min_k min_{Q in member k} I(p, Q). This is not the capacity of the
-    members' convex hull, which can be lower.
+    members' convex hull, which can be lower. Members from a grid of physical parameters guarantee
+    nothing between the points: use `Varying`.
 
     Args:
         members: Channels or sets of one shape. Labelled channels are matched by label, and

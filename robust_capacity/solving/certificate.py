@@ -47,6 +47,7 @@ class Certificate:
         self, channels: UncertaintySet, affordable: Affordable, fixed_input: Array | None = None
     ) -> None:
         self.channels, self.affordable, self.fixed_input = channels, affordable, fixed_input
+        self.members = channels.members
         self.best_lower: Evidence | None = None
         self.best_upper: Evidence | None = None
         self._terms = sum(channels.shape) + len(channels.members)
@@ -66,9 +67,19 @@ class Certificate:
         """The gap that the allowances alone leave, which no method can beat."""
         return 2 * float(self._allowance(0.0))
 
+    def finite(self) -> "Certificate":
+        """The certificate of a problem with finitely many convex members: this one."""
+        return self
+
+    def worst_points(self) -> tuple[dict[str, float], ...] | None:
+        """Only a box of parameters has them."""
+        return None
+
     def offer(self, proposal: Proposal) -> Evidence:
         """Evaluate a proposal, and keep whichever of its bounds is the best so far."""
-        evidence = self._evaluate(proposal)
+        return self.keep(self._evaluate(proposal))
+
+    def keep(self, evidence: Evidence) -> Evidence:
         if self.best_upper is None or evidence.upper < self.upper:
             self.best_upper = evidence
         if self.best_lower is None or evidence.lower >= self.lower:
@@ -76,7 +87,7 @@ class Certificate:
         return evidence
 
     def _evaluate(self, proposal: Proposal) -> Evidence:
-        members, affordable = self.channels.members, self.affordable
+        members, affordable = self.members, self.affordable
         p = affordable.repair(proposal.p) if self.fixed_input is None else self.fixed_input
         probes = [
             m.probe_guess(p, guess) for m, guess in zip(members, proposal.guesses, strict=True)

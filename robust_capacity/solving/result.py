@@ -60,7 +60,10 @@ class Result(Tabulated):
         stop_reason: "converged", "max_iter", "time_limit", "callback", "interrupted" or "stalled".
         input_distribution: It meets every budget and constraint.
         output_distribution: The q of the upper bound, for `worst_channel`.
-        parameters: The x of `worst_channel` for an `Affine` set, or its mixture for a hull.
+        parameters: The x of `worst_channel` for an `Affine` set, its mixture for a hull, or its
+            point for a `Varying` set.
+        worst_points: For a `Varying` set, the points that hold the rate down, each a dict by
+            parameter name. The first is that of `worst_channel`.
         prices: For each cost, the capacity gained per unit of budget; None without a cost.
         scenario: For `Scenarios`, the index of the member that holds `worst_channel`.
         weights: For `Scenarios`, each member's weight in the upper bound.
@@ -84,6 +87,7 @@ class Result(Tabulated):
     input_distribution: Array
     output_distribution: Array
     parameters: Array | None
+    worst_points: tuple[dict[str, float], ...] | None = None
     prices: Array | None
     scenario: int | None
     weights: Array | None
@@ -195,7 +199,10 @@ class Result(Tabulated):
         ]
         if self.scenario is not None:
             rows.append(("worst scenario", str(self.scenario)))
-        for name, values in (("parameters", self.parameters), ("prices", self.prices)):
+        for point in (self.worst_points or ())[:8]:
+            rows.append(("worst point", ", ".join(f"{k} = {x:.6g}" for k, x in point.items())))
+        unnamed = None if self.worst_points else self.parameters
+        for name, values in (("parameters", unnamed), ("prices", self.prices)):
             if values is not None:
                 shown = ", ".join(f"{value:.4g}" for value in values[:8])
                 rows.append((name, shown + ", ..." * (len(values) > 8)))

@@ -16,6 +16,7 @@ from robust_capacity.problem.information import nats_per
 from robust_capacity.sets.contract import ConvexSet, Guess
 from robust_capacity.sets.scenarios import Scenarios
 from robust_capacity.sets.shared.parametric import ParametricSet
+from robust_capacity.sets.varying.family import Varying
 
 from .certificate import Certificate, Evidence, Proposal
 from .claims import INEXACT, Claim
@@ -96,6 +97,11 @@ class Run:
     def offer(self, proposal: Proposal) -> Evidence:
         """Certify a point, and tell whoever is listening."""
         evidence = self.certificate.offer(proposal)
+        self.report(evidence)
+        return evidence
+
+    def report(self, evidence: Evidence) -> None:
+        """Note the bounds as they stand after this evidence."""
         step = Step(self.iterations, self.seconds, *self.bounds)
         gap = step.upper - step.lower
         self._history.append(step)
@@ -111,7 +117,6 @@ class Run:
             )
             if not (isinstance(answer, bool | np.bool_) and answer):
                 self.halted = before
-        return evidence
 
     def claim(self, value: float, error: float) -> None:
         """The method's own value of the capacity and its error, in nats. The best is kept."""
@@ -134,15 +139,20 @@ class Run:
     def close(self) -> None:
         self._bar.close()
 
-    def result(self) -> Result:
-        certificate, members = self.certificate, self.channels.members
-        reason = self.stop_reason or "stalled"
+    def evidence(self) -> tuple[Evidence, Evidence]:
+        """What proves the lower bound, and what the upper."""
+        certificate = self.certificate
         if certificate.best_lower is None:
             # The method gave nothing, so the bounds are those that any point has.
-            certificate.offer(Proposal(self.affordable.uniform(), [Guess()] * len(members)))
+            guesses = [Guess()] * len(certificate.members)
+            certificate.offer(Proposal(self.affordable.uniform(), guesses))
             self._history.append(Step(self.iterations, self.seconds, *self.bounds))
-        below, above = certificate.best_lower, certificate.best_upper
-        assert below is not None and above is not None
+        assert certificate.best_lower is not None and certificate.best_upper is not None
+        return certificate.best_lower, certificate.best_upper
+
+    def result(self) -> Result:
+        members, reason = self.certificate.members, self.stop_reason or "stalled"
+        below, above = self.evidence()
         lower, upper = self.bounds
         worst = int(above.weights.argmax())
         witness = above.probes[worst].witness
@@ -160,6 +170,7 @@ class Run:
             input_distribution=below.p.copy(),
             output_distribution=witness.q.copy(),
             parameters=_parameters(witness),
+            worst_points=self.certificate.worst_points(),
             prices=prices if prices.size else None,
             scenario=worst if listed else None,
             weights=above.weights if listed else None,
@@ -193,7 +204,7 @@ class Run:
             p = start
         if p is not None:
             p = distribution(p, count, inputs, "The starting input distribution")
-        if x is None or len(self.channels.members) > 1:
+        if x is None or isinstance(self.channels, Varying) or len(self.channels.members) > 1:
             return p, None
         x, (member,) = finite(x, "The starting x").reshape(-1), self.channels.members
         size = member.storage.size if isinstance(member, ParametricSet) else 0

@@ -40,7 +40,7 @@ class Sensitivity(Frozen, Tabulated, Mapping[str, Any]):
         # Methods leave a trace of mass on inputs and members that they do not use.
         masses = np.outer(above.weights, p)
         used = masses > min(np.sqrt(abs(result.gap)), 0.01) * masses.max()
-        members, found = certificate.channels.members, []
+        members, found = certificate.members, []
         for k, weight in enumerate(above.weights):
             own = slopes(members[k], above.probes[k].witness, p, used[k])
             found.append({name: freeze(weight * each / nats + 0.0) for name, each in own.items()})

@@ -90,10 +90,12 @@ def _points(saved: Mapping[str, Any]) -> dict[str, Any]:
         raise InputError("'scenario' does not match 'weights'.")
     matrix = _worst_matrix(saved, (len(p), len(q)))
     decoder = _array({"decoder": None, **saved}, "decoder", matrix.shape)
+    points = _get({"worst_points": None, **saved}, "worst_points", list, None)
     return {
         "input_distribution": p,
         "output_distribution": q,
         "parameters": _array(saved, "parameters"),
+        "worst_points": points and tuple(map(_point, points)),
         "prices": _array(saved, "prices", unknown=True),
         "scenario": scenario,
         "weights": weights,
@@ -118,6 +120,11 @@ def _worst_matrix(saved: Mapping[str, Any], shape: tuple[int, int]) -> Any:
         matrix = sparse.csr_array((values, (rows.astype(int), columns.astype(int))), shape=shape)
     _checked("worst_channel", Channel, matrix)  # its copy may be renormalised, so ours is kept
     return matrix
+
+
+def _point(point: Any) -> dict[str, float]:
+    named = _get({"worst_points": point}, "worst_points", dict)
+    return {name: _signed(named, name, _REQUIRED) for name in named}
 
 
 def _step(step: Any) -> tuple[Any, ...]:

@@ -1,0 +1,69 @@
+"""Textbook channels."""
+
+import numpy as np
+
+from robust_capacity.basics.arrays import number
+from robust_capacity.problem.channel import Channel
+
+from .normal import cell_masses
+from .sizes import count, require_room
+
+
+def binary_symmetric(crossover: float) -> Channel:
+    """Each bit is flipped with probability `crossover`."""
+    return q_ary_symmetric(2, crossover)
+
+
+def binary_erasure(erasure: float) -> Channel:
+    """Each bit is erased with probability `erasure`. The outputs are 0, "erased" and 1."""
+    e = number(erasure, "The erasure probability", 0, 1)
+    return Channel([[1 - e, e, 0], [0, e, 1 - e]], inputs=[0, 1], outputs=[0, "erased", 1])
+
+
+def z_channel(crossover: float) -> Channel:
+    """A 0 always arrives; a 1 turns into a 0 with probability `crossover`."""
+    e = number(crossover, "The crossover probability", 0, 1)
+    return Channel([[1, 0], [e, 1 - e]])
+
+
+def q_ary_symmetric(size: int, error: float) -> Channel:
+    """With probability `error`, a symbol turns into one of the others, all equally likely."""
+    size, e = count(size, "size", 2), number(error, "The error probability", 0, 1)
+    require_room(size, size)
+    return Channel(np.where(np.eye(size), 1 - e, e / (size - 1)))
+
+
+def noisy_typewriter(size: int = 26, slip: float = 0.5) -> Channel:
+    """With probability `slip`, a symbol turns into the next one, in a ring."""
+    size, slip = count(size, "size", 2), number(slip, "The slip probability", 0, 1)
+    require_room(size, size)
+    same = np.eye(size)
+    return Channel((1 - slip) * same + slip * np.roll(same, 1, axis=1))
+
+
+def quantised_gaussian(
+    n_inputs: int,
+    n_outputs: int,
+    amplitude: float = 3.0,
+    noise: float = 1.0,
+    span: float | None = None,
+) -> Channel:
+    """Evenly spaced levels plus Gaussian noise, read by a uniform quantiser.
+
+    The default span moves with `amplitude` and `noise`, so two of these channels need not share
+    outputs. To put several in one set, fix `span`, or use `gaussian`. An upper bound on this
+    channel does not bound the continuous one, which can carry more.
+
+    Args:
+        n_inputs: The number of levels, from -amplitude to amplitude.
+        n_outputs: The number of cells, from -span to span. The outer two take in the tails.
+        amplitude: The largest level.
+        noise: The standard deviation of the noise.
+        span: `amplitude + 4 * noise` by default.
+    """
+    amplitude, noise = number(amplitude, "The amplitude", 0), number(noise, "The noise", 1e-100)
+    span = amplitude + 4 * noise if span is None else number(span, "The span", 0)
+    require_room(count(n_inputs, "n_inputs"), count(n_outputs, "n_outputs"), copies=5)
+    levels = np.linspace(-amplitude, amplitude, n_inputs)
+    thresholds = np.linspace(-span, span, n_outputs + 1)[1:-1]
+    return Channel(cell_masses(levels, thresholds, np.array(noise)))

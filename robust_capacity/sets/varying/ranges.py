@@ -1,0 +1,64 @@
+"""The range of one parameter, and a point of several."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from robust_capacity.basics.arrays import number
+from robust_capacity.basics.errors import InputError
+
+
+@dataclass(frozen=True)
+class Range:
+    """Every number from `low` to `high`.
+
+    Given in place of a physical number, it makes `catalog.gaussian`, `catalog.qam` or
+    `catalog.poisson` return a `Varying` set.
+
+    Examples:
+        >>> Range(-5, 5)
+        Range(low=-5.0, high=5.0)
+    """
+
+    low: float
+    high: float
+
+    def __post_init__(self) -> None:
+        low = number(self.low, "The low end of the range", -1e150, 1e150)
+        high = number(self.high, "The high end of the range", -1e150, 1e150)
+        if low > high:
+            raise InputError(f"The range runs from {low:g} down to {high:g}; swap its ends.")
+        self.__dict__.update(low=low, high=high)
+
+    def __iter__(self) -> Iterator[float]:
+        return iter((self.low, self.high))
+
+    def __float__(self) -> float:
+        raise TypeError(
+            "a Range is for the physical numbers of catalog.gaussian, qam and poisson; "
+            "for anything else, use Varying(function, ranges)"
+        )
+
+
+def checked_ranges(ranges: Any) -> dict[str, Range]:
+    """A `Range` by name, from a dict of those or of pairs."""
+    if not isinstance(ranges, Mapping) or not ranges or not all(isinstance(k, str) for k in ranges):
+        raise InputError("ranges must be a dict by parameter name, such as {'noise': (0.1, 0.2)}.")
+    checked = {}
+    for name, ends in ranges.items():
+        try:
+            if isinstance(ends, str | Mapping | set):
+                raise TypeError
+            checked[name] = Range(*ends)
+        except InputError as error:
+            raise InputError(f"For {name!r}: {error}") from None
+        except TypeError:
+            raise InputError(
+                f"The range of {name!r} is {ends!r:.40}; give (low, high) or Range(low, high)."
+            ) from None
+    return checked
+
+
+def point_text(names: Iterable[str], values: Iterable[float]) -> str:
+    """A point with all its digits, so that the caller can repeat the call."""
+    return ", ".join(f"{name}={float(x)!r}" for name, x in zip(names, values, strict=True))
