@@ -14,15 +14,18 @@ from .curves import information_curves  # noqa: E402
 from .heatmaps import channel, worst_channel  # noqa: E402
 from .inputs import input_distribution  # noqa: E402
 from .pages import save, summary  # noqa: E402
+from .physical import constellation, ranges  # noqa: E402
 from .slopes import sensitivity  # noqa: E402
 from .sweeps import sweep  # noqa: E402
 
 __all__ = [
     "bounds",
     "channel",
+    "constellation",
     "gap",
     "information_curves",
     "input_distribution",
+    "ranges",
     "save",
     "sensitivity",
     "summary",

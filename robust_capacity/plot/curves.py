@@ -13,7 +13,8 @@ from robust_capacity.model import Model
 from robust_capacity.problem.affordable import matched_costs
 from robust_capacity.problem.cost import Cost
 from robust_capacity.problem.information import nats_per
-from robust_capacity.sets.contract import ConvexSet
+from robust_capacity.sets.contract import ConvexSet, UncertaintySet
+from robust_capacity.sets.varying.family import Varying
 
 from .style import (
     BLUE,
@@ -58,7 +59,7 @@ def information_curves(model: Any, ax: Axes | None = None) -> Axes:
 
     solved = [*np.linspace(0, 1, SOLVED_POINTS + 2)[1:-1], peak]
     worst = [model.worst_case([share, 1 - share], tol=1e-5).worst_channel for share in solved]
-    curves = [curve(matrix) for member in channels.members for matrix in _spread(member)]
+    curves = [curve(matrix) for matrix in _some_channels(channels)]
     least = np.min(curves + [curve(np.asarray(q)) for q in (*worst, best.worst_channel)], axis=0)
 
     lines = ax.plot(shares, np.transpose(curves), color=GREY, linewidth=1)
@@ -74,6 +75,13 @@ def information_curves(model: Any, ax: Axes | None = None) -> Axes:
     label_axes(ax, f"probability of input {first}", f"mutual information ({model.unit})")
     add_legend(ax)
     return ax
+
+
+def _some_channels(channels: UncertaintySet) -> list[Array]:
+    if isinstance(channels, Varying):
+        shares = np.random.default_rng(0).uniform(-0.5, 1.5, (12, len(channels.low))).clip(0, 1)
+        return list(channels.matrices(channels.spread(shares)))
+    return [matrix for member in channels.members for matrix in _spread(member)]
 
 
 def _spread(member: ConvexSet) -> list[Array]:

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.ticker import MaxNLocator
 
-from robust_capacity.basics.display import printable
+from robust_capacity.basics.display import label_text, printable
 from robust_capacity.basics.errors import InputError
 from robust_capacity.basics.labels import Labels
 
@@ -73,7 +73,7 @@ def legend_label(name: Any) -> str:
 
 def shortened(label: Any, most: int) -> str:
     """A label on one line, cut in the middle because similar names often differ at the end."""
-    text = printable(str(label))
+    text = printable(label_text(label))
     return text if len(text) <= most else f"{text[: most // 2]}…{text[1 - most // 2 :]}"
 
 
