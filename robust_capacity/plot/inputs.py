@@ -22,7 +22,7 @@ def input_distribution(result: Result | CrossCheck | Estimate, ax: Axes | None =
         result: Gives the distribution and the inputs' labels.
         ax: Where to draw; a new figure by default.
     """
-    found = one_result(result)
+    found = result if isinstance(result, Estimate) else one_result(result)
     p, ax = found.input_distribution, axes_or_new(ax)
     if len(p) <= MOST_BARS:
         ax.bar(np.arange(len(p)), p, color=BLUE)

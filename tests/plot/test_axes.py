@@ -186,3 +186,11 @@ def test_slopes_are_bars_from_the_steepest_down():
     assert [bar.get_width() for bar in ax.patches] == pytest.approx(expected)
     first = ax.get_yticklabels()[0]
     assert first.get_text() == "radius of $a$" and not first.get_parse_math()
+
+
+def test_an_estimate_shows_the_input_of_its_own_lower_end():
+    found = rc.estimate([[40, 9, 1], [3, 20, 7], [1, 2, 90]], method="betting")
+    assert abs(found.input_distribution - found.result.input_distribution).max() > 0.01
+    on_the_page = next(ax for ax in rc.plot.summary(found).axes if ax.get_ylabel() == "probability")
+    for ax in (rc.plot.input_distribution(found), on_the_page):
+        assert [bar.get_height() for bar in ax.patches] == list(found.input_distribution)
