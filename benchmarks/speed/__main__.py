@@ -1,4 +1,4 @@
-"""Measure speed, error and memory beside the peers; print two tables and draw two figures."""
+"""Measure speed, error and memory beside the peers; print three tables and draw two figures."""
 
 import argparse
 from pathlib import Path
@@ -6,7 +6,14 @@ from pathlib import Path
 from ..markdown import markdown_table
 from .bench import Bench
 from .charts import draw
-from .targets import PEER_COLUMNS, TARGET_COLUMNS, peer_rows, target_rows
+from .targets import (
+    PARAMETER_COLUMNS,
+    PEER_COLUMNS,
+    TARGET_COLUMNS,
+    parameter_rows,
+    peer_rows,
+    target_rows,
+)
 
 
 def main() -> None:
@@ -18,6 +25,7 @@ def main() -> None:
     options = parser.parse_args()
     bench = Bench(options.limit or (5 if options.quick else 60), options.quick)
     print(markdown_table(TARGET_COLUMNS, target_rows(bench)), end="\n\n", flush=True)
+    print(markdown_table(PARAMETER_COLUMNS, parameter_rows(bench)), end="\n\n", flush=True)
     print(markdown_table(PEER_COLUMNS, peer_rows(bench)), flush=True)
     draw(bench, options.figures)
     # Times are never judged, but the package's own methods must at least run.

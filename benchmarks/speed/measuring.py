@@ -19,6 +19,7 @@ from robust_capacity.sets.shared.storage.layered import LayeredStorage
 
 from .peers import PEERS
 from .problems import Arrays, Problem, arrays_of, channels_of
+from .ranged import OWN
 
 READ, SCAN = "one matrix-vector pass", "scan"
 CROSS_CHECK = "cross-check"
@@ -64,6 +65,7 @@ def _work(pipe: Connection, contender: str, problem: Problem, tol: float, limit:
         # Times are for kernels that are loaded already, wherever a problem would ever use them.
         loader.REPAID_AFTER = 0
         side = 5 if contender in PEERS or problem.rows * problem.columns < loader.SMALLEST else 48
+        side = 1 if problem.kind == OWN else side
         _solver(contender, 1e-2, limit)(arrays_of(Problem(problem.kind, side, side)))
         arrays, times = arrays_of(problem), []
         pipe.send(None)

@@ -8,6 +8,7 @@ from scipy import sparse
 import robust_capacity as rc
 
 from ..structured_problems import deletion
+from .ranged import OWN, RANGED
 
 RELATIVE_WIDTH, KL_RADIUS = 0.2, 0.02
 LARGEST_DENSE = 2000  # beyond this the directions are handed over as sparse matrices
@@ -19,6 +20,8 @@ class Problem(NamedTuple):
     columns: int
 
     def __str__(self) -> str:
+        if self.kind in RANGED:
+            return f"{self.kind} of {self.rows}" if self.kind == OWN else self.kind
         return f"{self.kind} {self.rows:,} x {self.columns:,}"
 
 
@@ -37,6 +40,8 @@ class Arrays(NamedTuple):
 
 def arrays_of(problem: Problem) -> Arrays:
     kind, rows, columns = problem
+    if kind in RANGED:
+        return Arrays(kind, np.zeros(rows), [])
     if kind == "deletion":
         sent = rows.bit_length() - 1
         return Arrays(kind, sparse.csr_array(deletion(sent, sent - 1)), [])
@@ -82,6 +87,8 @@ def _towards_uniform(nominal: np.ndarray, chosen: np.ndarray) -> Any:
 def channels_of(arrays: Arrays) -> Any:
     """The set, as this package takes it."""
     kind, nominal, others = arrays
+    if kind in RANGED:
+        return RANGED[kind](len(nominal))
     if kind == "robust":
         return rc.Affine(nominal, others, rc.Ball(nonneg=True))
     if kind == "section 4.3":

@@ -8,9 +8,11 @@ from .bench import TIGHT, Bench
 from .measuring import CROSS_CHECK, READ, SCAN, Measurement
 from .peers import PEERS
 from .problems import Problem
+from .ranged import OWN, OWN_RANGES, RANGED
 
 TARGET_COLUMNS = ["problem", "gap", "time", "against", "measured", "target", "met"]
 PEER_COLUMNS = ["problem", "solver", "time", "error (bits)", "peak memory (MB)"]
+PARAMETER_COLUMNS = ["parameters", "time", "gap (bits)"]
 _CVXPY = "plain CVXPY"
 _KNOWN_SHAPES = ((1000, 1000), (10_000, 100))
 
@@ -42,6 +44,8 @@ def target_rows(bench: Bench) -> Iterator[list[str]]:
         rival = {f"{_CVXPY} on {robust}": bench(_CVXPY, robust)}
         yield _faster(bench, bench.problem(*spec), 1e-8, rival, 1)
     yield _faster(bench, bench.problem("deletion", 4096, 2048), 1e-3, rival, 50)
+    for kind in [kind for kind in RANGED if kind != OWN]:
+        yield _faster(bench, Problem(kind, 1, 1), 1e-6, rival, 1)
 
     huge = bench.problem("robust", 10_000)
     ours = bench("auto", huge, 1e-6)
@@ -67,6 +71,13 @@ def peer_rows(bench: Bench) -> Iterator[list[str]]:
             figures = [error or f"{bench.error(found, problem):.0e}".replace("0e+00", "none seen")]
             figures += [f"{found.peak_bytes / 1e6:,.0f}"]
             yield [str(problem), name, duration(found), *(["-", "-"] if found.failure else figures)]
+
+
+def parameter_rows(bench: Bench) -> Iterator[list[str]]:
+    """A caller's own function, with its curvature estimated, over more and more parameters."""
+    for count in range(1, 2 if bench.quick else len(OWN_RANGES) + 1):
+        found = bench("auto", Problem(OWN, count, count), 1e-6)
+        yield [str(count), duration(found), f"{found.gap:.0e}"]
 
 
 def _memory_pass_rows(bench: Bench) -> Iterator[list[str]]:

@@ -28,3 +28,17 @@ def test_no_bound_is_above_a_dip_in_mid_cell(peak, size):
     bounds = np.array([*islice(cells.bounds(lambda rate: rate - 1e-7), 400)]) / np.log(2)
     assert (np.diff(bounds) >= 0).all()
     assert 1 - h(0.2) - 1e-6 < bounds.max() <= 1 - h(0.2) <= cells.rate / np.log(2) + 1e-15
+
+
+def test_cells_that_wait_for_a_later_batch_count(monkeypatch):
+    monkeypatch.setattr("robust_capacity.sets.varying.cells.BATCH_POINTS", 1)
+
+    def channel(t):
+        e = 0.1 + 0.05 * np.cos(200 * t)
+        return [[1 - e, e], [e, 1 - e]]
+
+    sample = Sampler(rc.Varying(channel, {"t": (0, 1)}, {"t": 4000}), lambda: True)
+    cells = Cells(sample, Curvature(sample, None), np.full(2, 0.5), np.inf, np.zeros(1))
+    bounds = np.array([*cells.bounds(lambda rate: rate - 1e-3)]) / np.log(2)
+    assert (np.diff(bounds) >= 0).all()
+    assert 1 - h(0.15) - 2e-3 < bounds.max() <= 1 - h(0.15)

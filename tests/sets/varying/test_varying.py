@@ -190,9 +190,12 @@ def test_an_estimated_curvature_is_named_and_printed():
 
 def test_an_estimate_that_proves_too_small_voids_the_bounds_that_used_it():
     def channel(t):
-        return flips(0.1 + 0.1 * t + 0.05 * math.exp(-(((t - 0.9975) / 0.001) ** 2)))
+        dip = 0.05 * math.exp(-(((t - 5 / 16) / 3e-4) ** 2))
+        return flips(0.2 - (t - 0.3) ** 2 / 10 + dip)
 
-    assert brackets(rc.capacity(rc.Varying(channel, {"t": (0, 1)})), 1 - h(0.24975), 1e-6)
+    result, expected = rc.capacity(rc.Varying(channel, {"t": (0, 1)})), 1 - h(0.25 - 1 / 64_000)
+    assert brackets(result, expected, 1e-8)
+    assert max(step.lower for step in result.history) > expected + 0.01
 
 
 @pytest.mark.parametrize("stated", [0, 0.39])
