@@ -18,9 +18,12 @@ from .box import Box
 from .ceiling import ceiling
 from .checks import checked_confidence, checked_counts, checked_seed
 from .clock import Clock
+from .confidence import confidence_set
 from .report import Estimate
 
 METHODS = ("auto", "box", "betting")
+_MANY_OUTPUTS = 1000  # from here on, nothing waits for the box
+_HEDGE = 0.05  # of the risk of the upper end by betting, kept for rows with almost no noise
 
 
 class _Ends(NamedTuple):
@@ -114,10 +117,9 @@ def estimate(
 def choose_method(totals: Array, outputs: int) -> str:
     """The method that is usually narrower. To look at the counts would void the guarantee."""
     cells = len(totals) * outputs
-    # The box pays for every output, but only it gains from rows with almost no noise, which
-    # tells once there are very many trials.
+    # The box pays for every output, yet with very many trials it wins on some channels.
     small, plenty = outputs < 5 or cells < 25, totals.max() >= 40 * cells**2
-    return "box" if outputs < 1000 and (small or plenty) else "betting"
+    return "box" if outputs < _MANY_OUTPUTS and (small or plenty) else "betting"
 
 
 def _by_box(box: Box, seen: Array, clock: Clock) -> _Ends:
@@ -130,13 +132,20 @@ def _by_box(box: Box, seen: Array, clock: Clock) -> _Ends:
 
 def _by_betting(box: Box, seen: Array, clock: Clock, plug_in: float, seed: int) -> _Ends:
     nats, counts, p = nats_per(box.unit), box.counts.values[seen], np.zeros(len(seen))
-    level = math.log(2 / (1 - box.confidence))  # half the risk for each end
+    risk = (1 - box.confidence) / 2  # for each end
+    hedged = counts.shape[1] < _MANY_OUTPUTS and counts.sum(axis=1).max() >= 5 * counts.size
 
     def certified(channel: Any, tol: float) -> float:
         return clock.solve(channel, "nats", 0.6, tol=tol, progress=False).upper
 
+    level = -math.log(risk * (1 - _HEDGE * hedged))
     upper, cleared = upper_end(counts, level, plug_in * nats, certified, clock.deadline(0.6))
-    lower, p[seen], played = lower_end(counts, level, seed, clock.deadline(1))
+    if hedged:
+        # The test's margin falls as the root of the trials; that of noiseless rows, as the trials.
+        wide = confidence_set(box.counts, 1 - _HEDGE * risk)
+        tol, deadline = clock.options.tol * nats, clock.deadline(0.7)
+        upper = min(upper, ceiling(wide.lower[seen], wide.upper[seen], tol, deadline).value)
+    lower, p[seen], played = lower_end(counts, -math.log(risk), seed, clock.deadline(1))
     return _Ends(lower / nats, upper / nats, p, cleared and played)
 
 

@@ -26,10 +26,10 @@ def test_the_quick_run_prints_the_expected_widths(capsys):
     rows = {tuple(line[:2]): dict(zip(header, line, strict=True)) for line in lines}
     for case, width in WIDTHS.items():
         assert float(rows[case]["betting width"]) == pytest.approx(width, rel=0.1), case
-    for (name, _), row in rows.items():
+    for row in rows.values():
         assert row["covered"] == "1.000"
         chosen, box = float(row[f"{row['auto']} width"]), float(row["box width"])
-        assert chosen <= 1.05 * box or "no noise" in name
+        assert chosen <= 1.05 * box
 
     first = rows["2 x 2, 25 % errors", "1,000"]
     capacity = 1 - stats.entropy([0.25, 0.75], base=2)

@@ -78,7 +78,9 @@ def test_single_trials_prove_almost_nothing(counts):
 
 def test_noiseless_rows_that_merge_are_proved_almost_exactly():
     found = rc.estimate(10**5 * np.eye(2)[[0, 1, 0]], method="betting")
-    assert 0.999 < found.lower < 1
+    assert 0.999 < found.lower < 1 <= found.upper
+    merged = 10**5 * np.eye(8)[np.arange(8) % 2]
+    assert 1 < rc.estimate(merged, method="betting").upper < 1.001
     assert found.input_distribution[1] == pytest.approx(0.5, abs=0.01)
 
 
@@ -102,8 +104,9 @@ def test_a_late_solve_over_the_box_warns_if_it_stops_short():
 
 def test_thousands_of_outputs_do_not_wait_for_the_box(monkeypatch):
     monkeypatch.delattr(box, "confidence_set")
+    monkeypatch.delattr("robust_capacity.estimation.estimate.confidence_set")
     truth = np.kron(np.eye(2), np.full(1000, 1e-3))
-    found = rc.estimate(np.random.default_rng(0).multinomial(10**4, truth))
+    found = rc.estimate(np.random.default_rng(0).multinomial(10**5, truth))
     assert 0.8 < found.lower < found.upper == 1
     assert len(str(found).splitlines()) < 15
 

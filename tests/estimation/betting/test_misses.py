@@ -38,7 +38,15 @@ def test_each_end_has_half_the_risk(monkeypatch):
     assert np.exp(-np.array(levels)) == pytest.approx([RISK, RISK])
 
 
-@pytest.mark.parametrize("totals", [(8, 8), (16, 2)])
+def test_the_hedge_comes_out_of_the_risk_of_the_upper_end(monkeypatch):
+    risks, box = [], front.confidence_set
+    monkeypatch.setattr(front, "confidence_set", lambda x, c: risks.append(1 - c) or box(x, c))
+    monkeypatch.setattr(front, "upper_end", lambda _, x, *__: risks.append(np.exp(-x)) or (1, True))
+    assert ends([[900, 100], [900, 100]])[2] < 0.01
+    assert len(risks) == 2 and sum(risks) == pytest.approx(RISK)
+
+
+@pytest.mark.parametrize("totals", [(8, 8), (20, 2)])
 def test_exact_coverage(totals):
     assert max(worst_misses(ends, totals, 2)) <= RISK
 
