@@ -5,10 +5,13 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from robust_capacity import catalog
+from robust_capacity.basics.display import printable
+from robust_capacity.basics.errors import InputError
 from robust_capacity.model import Model
 from robust_capacity.problem.cost import Cost
+from robust_capacity.solving.options import Options
 
-from .output import Exit, print_json, solver_remarks_aside, verdict
+from .output import Exit, print_json, say, solver_remarks_aside, verdict
 
 _INTRODUCTION = """\
 The experiments of Postek and Ben-Tal (arXiv:1706.05889), each solved three ways.
@@ -26,6 +29,8 @@ class Experiment(NamedTuple):
 
 def run_demo(args: Namespace) -> int:
     """Cross-check each experiment, and compare it with its nominal channel."""
+    if args.html is not None:
+        return _write_page(args)
     if not args.json:
         print(_INTRODUCTION, flush=True)
     codes, records = [], []
@@ -54,6 +59,24 @@ def run_demo(args: Namespace) -> int:
     else:
         print(f"\nNo agreement on {len(codes) - codes.count(Exit.OK)} of {len(codes)} problems.")
     return code
+
+
+def _write_page(args: Namespace) -> int:
+    from robust_capacity.lecture import write_lecture
+
+    options = Options(args.tol, time_limit=args.time_limit, progress=args.progress)
+    try:
+        with solver_remarks_aside():
+            short = write_lecture(args.html, args.unit, options)
+    except OSError as error:
+        raise InputError(f"Cannot write {args.html!r}: {error}. Choose another path.") from None
+    if short:
+        say("warning", f"{short} solves stopped above tol; the bounds on the page still hold.")
+    if args.json:
+        print_json({"html": args.html, "converged": not short})
+    else:
+        print(f"Wrote {printable(args.html)}. Open it in a browser; it needs no network.")
+    return Exit.NOT_CONVERGED if short else Exit.OK
 
 
 def _experiments() -> Iterator[Experiment]:

@@ -64,7 +64,14 @@ def _build_parser() -> ArgumentParser:
         return sub
 
     demo = command(
-        "demo", run_demo, "solve the paper's experiments by three methods", "--unit nats"
+        "demo",
+        run_demo,
+        "solve the paper's experiments by three methods",
+        "--unit nats",
+        "--html lecture.html",
+    )
+    demo.add_argument(
+        "--html", metavar="FILE", help="write a page to teach from, with sliders, instead"
     )
     _add_run_flags(demo, plot=False)
 

@@ -1,0 +1,47 @@
+"""What a scene is, and the solves that it may show."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from matplotlib.figure import Figure
+
+from robust_capacity.basics.arrays import Array
+from robust_capacity.basics.display import bound_text
+from robust_capacity.model import Model
+from robust_capacity.solving.options import Options
+from robust_capacity.solving.result import Result
+
+
+class Scene(NamedTuple):
+    """`draw(figure, value)` draws one position of the slider, and returns its numbers by name."""
+
+    title: str
+    text: str
+    slider: str
+    values: Sequence[float]
+    start: int
+    draw: Callable[[Figure, Any], dict[str, str]]
+
+
+class Solver:
+    """Solves in the page's unit, and counts those that stop short when they were not meant to."""
+
+    def __init__(self, unit: str, options: Options) -> None:
+        self.unit, self.options = unit, replace(options, progress=False)
+        self.short = 0
+
+    def __call__(self, channels: Any, fixed_input: Array | None = None) -> Result:
+        result = Model(channels, unit=self.unit).solve_quietly("auto", self.options, fixed_input)
+        self.short += not result.converged
+        return result
+
+    def cut_off(self, channels: Any, method: str, steps: int) -> Result:
+        options = replace(self.options, max_iter=steps)
+        return Model(channels, unit=self.unit).solve_quietly(method, options)
+
+
+def bounds_text(result: Result) -> str:
+    """Both bounds, rounded outward."""
+    lower, upper = bound_text(result.lower, 1, -1), bound_text(result.upper, 1, +1)
+    return f"{lower} to {upper} {result.unit}"
