@@ -5,6 +5,7 @@ python notebooks/run.py [NOTEBOOK ...]
 
 import argparse
 import os
+import re
 import tempfile
 from pathlib import Path
 
@@ -15,12 +16,16 @@ from nbclient import NotebookClient
 from robust_capacity.basics.atomic import atomic_path
 
 NOTEBOOKS = sorted(Path(__file__).parent.glob("*.ipynb"))
+SOLUTION = re.compile(r"<summary>Solution</summary>.*?```python\n(.*?)```", re.DOTALL)
 WIDGET = "application/vnd.jupyter.widget-view+json"
 
 
-def execute(path: Path) -> nbformat.NotebookNode:
+def execute(path: Path, with_solutions: bool = False) -> nbformat.NotebookNode:
     """The notebook as this interpreter runs it. The file is not changed."""
     notebook = nbformat.read(path, as_version=4)
+    if with_solutions:
+        found = [code for cell in notebook.cells for code in SOLUTION.findall(cell.source)]
+        notebook.cells += [nbformat.v4.new_code_cell(code) for code in found]
     client = NotebookClient(notebook, timeout=180, record_timing=False, coalesce_streams=True)
     # Playing an output widget's front end sends on the socket that nbclient is waiting on, and
     # can lose the kernel's reply. Without it, what a slider draws is an ordinary output.
@@ -31,7 +36,9 @@ def execute(path: Path) -> nbformat.NotebookNode:
     with tempfile.TemporaryDirectory() as folder:
         if os.name == "posix":  # sockets in a private folder, so that no port is opened
             manager.transport, manager.ip = "ipc", os.path.join(folder, "k")
-        return client.execute(cwd=folder)
+        # A backend chosen in the shell would keep the pictures out of the notebook.
+        inherited = {name: value for name, value in os.environ.items() if name != "MPLBACKEND"}
+        return client.execute(cwd=folder, env=inherited)
 
 
 def without_widgets(notebook: nbformat.NotebookNode) -> nbformat.NotebookNode:

@@ -32,6 +32,16 @@ CLAIMS = {
         (r"the plug-in was too high: +(\S+)", 51, 100),
         (r"tables kept apart: (\S+)", 1 - h(0.25), h(0.25) - 0.5),
     ],
+    "6": [
+        (r"predicted gain: (\S+)", 0.0029, 0.0031),
+        (r"actual gain: +(\S+)", 0.0029, 0.0031),
+        (r"capacity on that budget: (\S+)", 1, 1),
+    ],
+    "7": [
+        (r"three points promise (\S+)", 1.396, 1.396),
+        (r"their input achieves (\S+)", 1.196, 1.196),
+        (r"best shift (\S+):", 0.2, 0.2),
+    ],
 }
 
 
@@ -48,19 +58,23 @@ def test_every_lesson_is_there():
 
 
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
-def test_a_lesson_runs_and_bears_out_its_prose(path):
+def test_a_lesson_runs_with_its_solutions_and_bears_out_its_prose(path):
     for module in ("nbclient", "ipykernel", "ipywidgets", "matplotlib", "pandas"):
         pytest.importorskip(module)
-    ran = importlib.import_module("notebooks.run").execute(path)
+    ran = importlib.import_module("notebooks.run").execute(path, with_solutions=True)
+    saved = json.loads(path.read_bytes())
+    exercises = [cell.source for cell in ran.cells if re.match(r"\*\*\d\.\*\* ", cell.source)]
+    solutions = ran.cells[len(saved["cells"]) :]
+    assert len(solutions) == len(exercises) >= 3
+    assert all("assert " in cell.source and cell.execution_count for cell in solutions)
 
     assert not [shown for shown in outputs(ran) if shown.get("name") == "stderr"]
-    assert pictures(ran) == pictures(json.loads(path.read_bytes()))
+    assert pictures(ran) == pictures(saved) + pictures({"cells": solutions})
     printed = "".join(shown.get("text", "") for shown in outputs(ran))
     for pattern, least, most in CLAIMS[path.name[0]]:
         assert least <= float(re.search(pattern, printed)[1]) <= most, pattern
-    if path.name[0] == "1":  # an error under the slider would not stop the run
-        slider = next(cell for cell in ran.cells if "@interact" in cell.source)
-        assert pictures({"cells": [slider]}) == 1
+    # An error under a slider would not stop the run.
+    assert all(pictures({"cells": [cell]}) == 1 for cell in ran.cells if "@interact" in cell.source)
     if path.name[0] == "2":
         primal, dual = map(float, re.findall(r"value of \(.\): (\S+)", printed))
         assert primal == pytest.approx(dual, abs=2e-6)
