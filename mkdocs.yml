@@ -1,30 +1,61 @@
 site_name: robust-capacity
 site_description: Channel capacity with certified bounds, when the channel is only roughly known
 theme:
-  name: readthedocs
-  highlightjs: false
+  name: material
+  font: false
+  features: [content.code.copy, navigation.footer, navigation.tabs, search.highlight, toc.integrate]
+  palette:
+    - scheme: default
+      toggle: {icon: material/weather-night, name: Dark colours}
+    - scheme: slate
+      toggle: {icon: material/weather-sunny, name: Light colours}
+extra_css: [assets/manual.css]
 nav:
-  - Getting started: index.md
-  - Choosing a set: sets.md
-  - Choosing a method: methods.md
-  - Measurements: measurements.md
-  - File formats: file-formats.md
-  - The command line: command-line.md
-  - Sweeps and plots: sweeps-and-plots.md
-  - Lessons and figures: notebooks.md
-  - Mathematics: mathematics.md
-  - Benchmarks: benchmarks.md
-  - Reliability: reliability.md
-  - Limits: limits.md
-  - API reference: api.md
-  - Adding a set: adding-a-set.md
-  - Architecture: architecture.md
-exclude_docs: "*.py"
+  - Start: index.md
+  - Guides:
+      - Choosing a set: sets.md
+      - Physical ranges: ranges.md
+      - Modelling: modelling.md
+      - Choosing a method: methods.md
+      - Measurements: measurements.md
+      - Sweeps: sweeps.md
+      - Plots: plots.md
+  - Lessons:
+      - Teaching with it: lessons.md
+      - lessons/1_capacity_and_its_worst_case.md
+      - lessons/2_inside_the_primal_and_dual.md
+      - lessons/3_the_price_of_uncertainty.md
+      - lessons/4_interior_point_against_first_order.md
+      - lessons/5_from_counts_to_a_guarantee.md
+      - lessons/6_your_own_model.md
+      - lessons/7_a_memory_cell_that_drifts.md
+  - Reference:
+      - The command line: command-line.md
+      - File formats: file-formats.md
+      - API reference: api.md
+      - Limits: limits.md
+      - Benchmarks: benchmarks.md
+      - Reliability: reliability.md
+  - Internals:
+      - Mathematics: mathematics.md
+      - Bounds over a range: range-proofs.md
+      - Confidence proofs: confidence-proofs.md
+      - Adding a set: adding-a-set.md
+      - Architecture: architecture.md
+exclude_docs: /tools/
 validation:
   omitted_files: warn
   anchors: warn
+markdown_extensions:
+  - md_in_html
+  - pymdownx.arithmatex: {generic: true}
+  - pymdownx.highlight
+  - pymdownx.superfences
+  - toc: {permalink: true}
+hooks: [docs/tools/lessons.py, docs/tools/offline.py, docs/tools/tex.py]
 plugins:
   - search
+  - offline
   - mkdocstrings:
       handlers:
         python:
@@ -37,4 +68,4 @@ plugins:
             merge_init_into_class: true
             members_order: source
             filters: ["!^_"]
-            extensions: [docs/hide_internal.py]
+            extensions: [docs/tools/hide_internal.py]

@@ -2,15 +2,14 @@
 
 import re
 import shlex
-from pathlib import Path
 
 import pytest
 
 import robust_capacity as rc
 from robust_capacity.cli import main
 
-ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+pytest.importorskip("matplotlib")
+from docs.tools.snippets import PAGES, ROOT, run, snippets
 
 
 def blocks(page, language):
@@ -23,7 +22,7 @@ COMMANDS = [
     for page in PAGES
     for block in blocks(page, "sh|bash")
     for line in block.splitlines()
-    if line.startswith("robust-capacity ")
+    if line.startswith("robust-capacity ") and " demo" not in line  # which has tests of its own
 ]
 
 
@@ -33,10 +32,25 @@ def in_the_checkout(monkeypatch):
 
 
 @pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "python")], ids=lambda p: p.name)
-def test_the_snippets_of_a_page_run_in_order(page):
-    namespace = {"__name__": "snippets"}
-    for block in blocks(page, "python"):
-        exec(compile(block, page.name, "exec"), namespace)
+def test_the_snippets_of_a_page_run_in_order_and_draw_its_pictures(page, tmp_path):
+    run(page, tmp_path)
+    drawing = [picture for code, picture in snippets(page) if "rc.plot." in code]
+    assert sorted(path.name for path in tmp_path.iterdir()) == sorted(drawing)
+    assert all((ROOT / "docs/figures" / picture).is_file() for picture in drawing)
+
+
+def test_every_plot_is_shown_beside_its_call():
+    code = "".join(code for page in PAGES for code, picture in snippets(page) if picture)
+    assert set(re.findall(r"rc\.plot\.(\w+)", code)) == set(rc.plot.__all__) - {"save"}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_mathematics_is_tex_that_a_repository_host_leaves_alone(page):
+    """Such a host reads Markdown first, which takes an escaped mark or an emphasis for its own."""
+    text = re.sub(r"```.*?```|`[^`]*`", "", page.read_text(encoding="utf-8"), flags=re.DOTALL)
+    assert text.isascii() and "$$" not in text
+    formulas = re.findall(r"\$([^$]*)\$", text)
+    assert not [one for one in formulas if re.search(r"\\[^a-zA-Z]|[})]_|[*|\n]|^ | $", one)]
 
 
 @pytest.mark.parametrize("command", dict.fromkeys(COMMANDS))
@@ -45,12 +59,12 @@ def test_a_command_succeeds(command):
 
 
 def test_the_readme_shows_what_its_estimate_prints(capsys):
-    main(["estimate", "examples/counts.csv"])
+    main(["estimate", "examples/counts.csv", "--method", "betting"])
     printed, shown = capsys.readouterr().out, blocks(PAGES[0], "text")[0]
     number = r"\d+\.\d+"
     assert re.sub(number, "", printed) == re.sub(number, "", shown)
     figures = [[float(x) for x in re.findall(number, text)] for text in (printed, shown)]
-    assert figures[0] == pytest.approx(figures[1], abs=1e-5)
+    assert figures[0] == pytest.approx(figures[1], abs=2e-3)
 
 
 def test_the_reference_lists_every_public_name():

@@ -81,6 +81,8 @@ class Sensitivity(Frozen, Tabulated, Mapping[str, Any]):
         return sorted(shown, key=lambda pair: -abs(pair[1]))[:MOST_SHOWN]
 
     def _name(self, name: str, index: tuple[Any, ...]) -> str:
+        if name == "budget" and len(self[name]) == 1:
+            return name
         if name in ("budget", "directions"):
             return f"{name.removesuffix('s')} {index[0]}"
         axes = zip((self.result.inputs, self.result.outputs), index, strict=False)

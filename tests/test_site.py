@@ -1,0 +1,67 @@
+"""The built manual, opened from local files with no network."""
+
+import re
+import subprocess
+import sys
+from html.parser import HTMLParser
+from pathlib import Path
+from urllib.parse import urlsplit
+
+import pytest
+
+from tests.browser import browser_page, needs_chromium
+
+pytest.importorskip("material")
+pytestmark = pytest.mark.xdist_group("site")
+ROOT = Path(__file__).parents[1]
+
+
+@pytest.fixture(scope="module")
+def site(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("site")
+    command = [sys.executable, "-m", "mkdocs", "build", "--strict", "--site-dir", folder]
+    built = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
+    assert built.returncode == 0, built.stderr
+    return folder
+
+
+class Addresses(HTMLParser):
+    def __init__(self, path):
+        super().__init__()
+        self.found = []
+        self.feed(path.read_text(encoding="utf-8"))
+
+    def handle_starttag(self, tag, attributes):
+        self.found += [(tag, urlsplit(x)) for name, x in attributes if name in ("href", "src")]
+
+
+def test_every_link_is_to_a_file_and_nothing_is_fetched(site):
+    pages = [path for path in site.rglob("*.html") if path.name != "404.html"]
+    assert len([path for path in pages if path.parent.name == "lessons"]) == 7
+    for page in pages:
+        for tag, address in Addresses(page).found:
+            local = not address.netloc and (page.parent / (address.path or page.name)).is_file()
+            assert local or (tag == "a" and address.netloc), (page.name, address)
+
+
+def test_no_tex_is_left_as_it_was_written(site):
+    for page in site.rglob("*.html"):
+        prose = re.sub(r"<(code|script).*?</\1>", "", page.read_text(encoding="utf-8"), flags=re.S)
+        assert not re.search(r"\$|\\[a-z(]", prose), page.name
+
+
+@needs_chromium
+def test_search_formulas_and_solutions_work_in_a_browser(site):
+    with browser_page() as browser:
+        browser.goto((site / "index.html").as_uri())
+        assert browser.locator(".highlight .kn").count()  # a keyword of Python
+        browser.locator("input[name=query]").press_sequentially("saddle figure", delay=20)
+        browser.locator(".md-search-result__link[href*='lessons/1_']").first.click()
+        browser.wait_for_url(re.compile("lessons/1_"))
+        fraction = browser.locator("mfrac").first
+        above, below = (part.bounding_box() for part in fraction.locator("> *").all())
+        assert above["y"] + above["height"] <= below["y"]
+        solution = browser.locator("details .highlight").first
+        assert not solution.is_visible()
+        browser.locator("summary", has_text="Solution").first.click()
+        assert solution.is_visible()
