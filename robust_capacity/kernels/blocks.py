@@ -43,14 +43,20 @@ def map_blocks(
     if threads < 2 or (threads := min(threads, _cores())) < 2:
         return [work(block) for block in blocks]
 
-    def share(index: int) -> list[T]:
-        first, last = (len(blocks) * i // threads for i in (index, index + 1))
-        return [work(block) for block in blocks[first:last]]
+    # Each thread takes the next block, so one that must wait for a core holds up little.
+    waiting, done = iter(range(len(blocks))), dict[int, T]()
+
+    def take_blocks() -> None:
+        for index in waiting:
+            done[index] = work(blocks[index])
 
     # A pool for each call: a shared one would not survive a fork.
     with ThreadPoolExecutor(threads - 1) as pool:
-        others = [pool.submit(share, index) for index in range(1, threads)]
-        return share(0) + [result for other in others for result in other.result()]
+        others = [pool.submit(take_blocks) for _ in range(1, threads)]
+        take_blocks()
+        for other in others:
+            other.result()
+    return [done[index] for index in range(len(blocks))]
 
 
 def sum_blocks(

@@ -41,6 +41,10 @@ def fill_like(q: Array, lower: Array, upper: Array, totals: Array | float) -> tu
 def fill_in_order(keys: Array, room: Array, totals: Array) -> Array:
     """Give each row's total to its entries in rising order of `keys`, each up to its room."""
     order = np.argsort(keys, axis=1)
+    if fast := compiled(room.size, nanoseconds=15):
+        given = np.zeros(room.shape)
+        fast.fill_in_order(order, room, totals, given)
+        return given
     ranked = np.take_along_axis(room, order, axis=1)
     before = np.cumsum(ranked, axis=1) - ranked
     given = np.empty_like(room)

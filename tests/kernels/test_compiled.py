@@ -11,6 +11,7 @@ from benchmarks.exact_bounds import audit, traced
 from benchmarks.hard_problems import CHANNELS, hard_problem
 from robust_capacity.basics.arrays import EPS
 from robust_capacity.kernels import loader
+from robust_capacity.kernels.filling import fill_in_order
 from robust_capacity.solving.certificate import rounding_allowance
 from tests.oracles import overlap
 from tests.sets import contract
@@ -132,3 +133,11 @@ def test_a_tiny_tilt_keeps_the_digits_of_its_divergence(t):
     compiled.tilt(*arguments, tilted, divergence, variance)
     exact = t * mpmath.tanh(t) - mpmath.log(mpmath.cosh(t))
     assert divergence[0] == pytest.approx(float(exact), rel=1e-6, abs=0)
+
+
+def test_filling_in_order_matches_numpy(monkeypatch):
+    random = np.random.default_rng(0)
+    keys, room = random.integers(5, size=(6, 9)), random.random((6, 9)) * (np.arange(9) % 3 > 0)
+    totals = np.array([-1e-17, 0, 0.01, 1, room[4].sum(), 20])
+    expected = in_numpy(monkeypatch, lambda: fill_in_order(keys, room, totals))
+    np.testing.assert_allclose(fill_in_order(keys, room, totals), expected, atol=1e-15)

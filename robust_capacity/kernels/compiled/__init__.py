@@ -4,11 +4,12 @@ Each mirrors a NumPy routine, runs on one thread without the interpreter's lock,
 arrays that its caller made.
 """
 
-from .filling import fill_like, move_mass
+from .filling import fill_in_order, fill_like, move_mass
 from .scans import layered_matrix, layered_output, layered_scan, negative_entropies, patterned_scan
 from .tilting import tilt, wright_omega
 
 __all__ = [
+    "fill_in_order",
     "fill_like",
     "layered_matrix",
     "layered_output",

@@ -89,3 +89,15 @@ def move_mass(q: Array, centres: Array, radii: Array, matrix: Array, groups: Arr
         for m in range(len(q)):
             row[m] = value = smaller(larger(centre[m], floor * q[m]), ceiling * q[m])
             group[m] = 1 if inside else (value > centre[m]) - (value < centre[m])
+
+
+@kernel
+def fill_in_order(order: Array, room: Array, totals: Array, given: Array) -> None:
+    """`given` starts at zero."""
+    for n in range(len(room)):
+        before = 0.0
+        for m in order[n]:
+            if before >= totals[n]:
+                break
+            given[n, m] = smaller(totals[n] - before, room[n, m])
+            before += room[n, m]
