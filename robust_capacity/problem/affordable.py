@@ -121,6 +121,21 @@ class Affordable(Frozen):
             p /= p.sum()
         return p, prices
 
+    def netted(self, prices: Array) -> Array:
+        """About the same charge on each input, without large prices that cancel. The two budgets
+        of an equality let both grow, and with them the allowance for rounding."""
+        if len(prices) < 2:
+            return prices
+        charges = prices @ self.excess
+        if not 1e3 * (1 + abs(charges).max()) < (prices @ abs(self.excess)).max() < 1e100:
+            return prices
+        from scipy.optimize import nnls
+
+        try:
+            return nnls(self.excess.T, charges)[0]
+        except (RuntimeError, np.linalg.LinAlgError):
+            return prices
+
     def price_map(self) -> Array:
         """The matrix that takes prices of the rows of `excess` to prices of the caller's costs."""
         return np.eye(len(self._halved))[:, self.binding] / self.scale

@@ -188,3 +188,9 @@ def test_a_likelihood_ball_s_linear_bound_keeps_its_digits_when_costs_cancel():
     ball = rc.LikelihoodBall(np.tile([1.0, 0.0], (50, 1)), radii)
     bounds = ball.minimize_rows(np.tile([0.0, -92.0], (50, 1)), slice(None))[0]
     assert (bounds - 92 * np.expm1(-radii)).max() <= 7e-14  # half the least allowance
+
+
+def test_the_cancelling_prices_of_an_equality_do_not_widen_the_bound():
+    certificate = rc.Model(np.eye(2), rc.Cost([[0, 1], [0, -1]], [0.5, -0.5]))._certificate()
+    evidence = certificate.offer(Proposal(np.full(2, 0.5), [Guess()], None, np.full(2, 1e9)))
+    assert 0 < evidence.upper - np.log(2) < 1e-12

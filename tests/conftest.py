@@ -1,0 +1,10 @@
+import pytest
+
+from robust_capacity.kernels import loader
+
+
+@pytest.fixture(autouse=True)
+def no_kernels_unless_asked_for(monkeypatch):
+    """Otherwise the digits of a test would depend on how much work the tests before it did."""
+    if loader.setting == "auto":
+        monkeypatch.setattr(loader, "setting", "numpy")
