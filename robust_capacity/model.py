@@ -48,9 +48,9 @@ class Model(Frozen):
         cost: Average-cost constraints, if any.
         unit: "bits" or "nats", for every bound and tolerance.
         constraints: Takes the CVXPY variable p, in the order of the channel's inputs, and returns
-            DCP constraints. It is called once, and may add variables of its own. That p is a
-            distribution goes without saying. Each solve uses the values that any CVXPY parameters
-            have when it starts.
+            DCP constraints. CVXPY drops labels, so a Series in them goes by position. It is called
+            once, and may add variables of its own. That p is a distribution goes without saying.
+            Each solve uses the values that any CVXPY parameters have when it starts.
 
     Examples:
         >>> round(Model([[1, 0], [0.5, 0.5]]).solve().capacity, 5)
@@ -267,9 +267,14 @@ def warn_if_short(result: Result, tol: float) -> Result:
     if result.converged:
         return result
     if result.gap < 0:
+        cause = (
+            "The curvature is too small; state a larger one."
+            if result.worst_points
+            else "The set's own computations are wrong or too inexact; loosen or rescale it."
+        )
         message = (
             f"The bounds of {result.method} cross by {-result.gap:.2g} {result.unit}, so trust "
-            "neither. The set's own computations are wrong or too inexact; loosen or rescale it."
+            f"neither. {cause}"
         )
     else:
         message = (

@@ -16,7 +16,9 @@ from .sampler import Sampler
 
 SAFETY = 2.0  # an estimate is this many times the most that was seen
 _LINES, _STRETCHES = 5, 32  # of the survey, along each parameter
-_SCALES = 0.5 ** np.arange(1, 13)  # the shares of a range at which a worst point is inspected
+_SCALES = 0.5 ** np.arange(1, 21)  # the shares of a range at which a worst point is inspected
+_STATED_SCALES = 12  # finer ones would hold a function's own rounding against a true statement
+_FINEST = 2.0**-23  # of a range: a kink within so narrow a cell is worth under 1e-7
 _ROUGHEST = 1e10  # a curvature, times its range squared, that only a jump explains
 
 
@@ -53,32 +55,43 @@ class Curvature:
         """Look closely around a point where the rate is low."""
         low, width = self._channels.low, self._channels.high - self._channels.low
         for axis in np.flatnonzero(width).tolist():
-            middle = np.clip((point - low)[axis] / width[axis], _SCALES, 1 - _SCALES)
-            self._look(point, axis, np.c_[middle - _SCALES, middle, middle + _SCALES])
+            stated = self._names[axis] in self._channels.curvature
+            scales = _SCALES[: _STATED_SCALES if stated else None]
+            middle = np.clip((point - low)[axis] / width[axis], scales, 1 - scales)
+            self._look(point, axis, np.c_[middle - scales, middle, middle + scales])
 
     def holds(self, points: Array, matrices: Array, axes: Array) -> bool:
         """Test B x 3 x F points, in threes along `axes`. False if an estimate had to rise."""
         if self._channels.formula:
             return True
+        seen, where = self._seen(points, matrices, axes)
+        broken = np.flatnonzero(seen > self._values[axes] * (1 + 1e-9))
+        for index in broken[np.argsort(-seen[broken])]:
+            if seen[index] > self._values[axes[index]]:
+                self._zoom(points[index, :, where[index]], axes[index], seen[index])
+        return not broken.size
+
+    def _seen(self, points: Array, matrices: Array, axes: Array) -> tuple[Array, Array]:
+        """The least curvature that explains each of B triples, and which of its F shows it."""
         first, middle, last = points[np.arange(len(axes)), :, 0, axes].T
         share = ((middle - first) / np.where(last > first, last - first, 1))[:, None, None, None]
         chord = (1 - share) * matrices[:, 0] + share * matrices[:, 2]
         off = abs(matrices[:, 1] - chord).sum(axis=-1).max(axis=-1) - self._rounding
         reach = (middle - first) * (last - middle) / 2
-        seen = off.max(axis=1) / np.where(reach > 0, reach, np.inf)
-        broken = np.flatnonzero(seen > self._values[axes] * (1 + 1e-9))
-        for index in broken[np.argsort(-seen[broken])]:
-            if seen[index] > self._values[axes[index]]:
-                point = points[index, 1, off[index].argmax()]
-                self._raise(axes[index], seen[index], point)
-                self._zoom(point, axes[index], first[index], last[index])
-        return not broken.size
+        return off.max(axis=1) / np.where(reach > 0, reach, np.inf), off.argmax(axis=1)
 
-    def _zoom(self, point: Array, axis: int, first: float, last: float) -> None:
-        """Look at half the scale. This goes on while the estimate rises, as it does at a jump."""
-        low, high = self._channels.low[axis], self._channels.high[axis]
-        shares = (np.linspace(first, last, 5) - low) / (high - low)
-        self._look(point, axis, np.lib.stride_tricks.sliding_window_view(shares, 3))
+    def _zoom(self, triple: Array, axis: int, seen: float) -> None:
+        """Raise the estimate, and halve the scale while more is seen, as at a kink or a jump."""
+        finest, before = _FINEST * (self._channels.high - self._channels.low)[axis], 0.0
+        while seen > 1.1 * before:
+            self._raise(axis, seen, triple[1])
+            if (triple[2] - triple[0])[axis] < finest:
+                return
+            line = np.tile(triple[0], (5, 1))
+            line[:, axis] = np.linspace(triple[0, axis], triple[2, axis], 5)
+            halves = line[[[0, 1, 2], [1, 2, 3], [2, 3, 4]]][:, :, None]
+            found = self._seen(halves, self._sample(halves), np.full(3, axis))[0]
+            triple, before, seen = halves[found.argmax(), :, 0], seen, found.max()
 
     def _look(self, through: Array, axis: int, shares: Array) -> None:
         if self._channels.formula:

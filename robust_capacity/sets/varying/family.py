@@ -12,6 +12,7 @@ import numpy as np
 from robust_capacity.basics.arrays import Array, dense, number
 from robust_capacity.basics.errors import InputError, NotApplicableError
 from robust_capacity.basics.internal import internal
+from robust_capacity.basics.labels import Labels
 from robust_capacity.problem.channel import Channel, aligned, as_channel
 
 from ..contract import UncertaintySet
@@ -86,7 +87,7 @@ class Varying(UncertaintySet):
         raise NotApplicableError(
             "A Varying set is not convex, so it has no primal or dual problem, and cannot go in "
             "Scenarios, in & or where one channel is needed. Solve it as it is, with capacity or "
-            "Model. The points found have such problems: Model(Scenarios([channels.at(**point) "
+            "Model. For (P) and (D) on the points found, use Model(Scenarios([channels.at(**point) "
             "for point in result.worst_points])), which guarantees nothing between them."
         )
 
@@ -173,6 +174,13 @@ class Varying(UncertaintySet):
                     f"Its shape is {channel.shape}, but {like.shape} at the centre of the box. "
                     "Keep the inputs and outputs fixed."
                 )
+            if like is not None and any(
+                map(_renamed, *((c.inputs, c.outputs) for c in (channel, like)))
+            ):
+                raise InputError(
+                    "Its labels are not those at the centre of the box. Keep them fixed, or "
+                    "return np.asarray(channel), which goes by position."
+                )
             return channel if like is None else aligned(channel, like.inputs, like.outputs)
         except InputError as error:
             raise type(error)(
@@ -192,6 +200,10 @@ def of_formula(formula: Formula, given: dict[str, float | Range]) -> Channel | V
     if not ranges:
         return _one_channel(formula, **fixed)
     return Varying(partial(_one_channel, formula, **fixed), ranges).proved_by(formula, fixed)
+
+
+def _renamed(labels: Labels, others: Labels) -> bool:
+    return labels is not None and others is not None and set(labels) != set(others)
 
 
 def _one_channel(formula: Formula, **point: float) -> Channel:

@@ -30,6 +30,10 @@ def hill(t):
 HILL = rc.Varying(hill, {"t": (-0.5, 1)}, {"t": 0.4})
 
 
+def moving_level(t):
+    return rc.catalog.gaussian([0, t], [0.5], 0.2)
+
+
 def spike(where, width=0.004):
     """A dip that a grid or a local search would miss, and its true curvature."""
 
@@ -220,6 +224,14 @@ def test_a_fault_of_the_function_names_the_point(bad, cause):
         rc.capacity(channels)
 
 
+@pytest.mark.parametrize("knot", [0.35, 0.7])
+def test_the_kink_of_an_interpolated_table_is_allowed_for(knot):
+    table = rc.Varying(
+        lambda t: flips(np.interp(t, [0, knot, 1], [0.19, 0.2, 0.18])), {"t": (0, 1)}
+    )
+    assert brackets(rc.capacity(table), 1 - h(0.2))
+
+
 def test_a_jump_is_refused():
     step = rc.Varying(lambda t: flips(0.3 - t / 10 if t > 0.4 else 0.1), {"t": (0, 1)})
     with pytest.raises(rc.InputError, match=r"jump in t near t=0\.(3999|4000)"):
@@ -253,6 +265,7 @@ def test_membership():
         (lambda: rc.Varying(hill, {"x": (0, 1)}), "raised TypeError"),
         (lambda: rc.Varying(hill, {"t": (0, 1)}, {"x": 1}), "names in ranges"),
         (lambda: rc.Varying(hill, {"t": (0, 1)}, {"t": -1}), "at least 0"),
+        (lambda: rc.capacity(rc.Varying(moving_level, {"t": (1, 2)})), "labels.*np.asarray"),
         (lambda: HILL.at(t=2), "between -0.5 and 1"),
         (lambda: rc.Scenarios([HILL, np.eye(2)]), "not convex"),
         (lambda: HILL & rc.TVBall(np.eye(2), 0.1), "not convex"),
