@@ -89,7 +89,7 @@ def named(keys: Keys) -> Labels:
 
 def order_like(keys: Keys, wanted: Keys, what: str) -> list[int] | None:
     """The positions that put `keys` in the order of `wanted`; None if nothing must move."""
-    if keys is None or (isinstance(keys, range) and not are_numbers(named(wanted))):
+    if keys is None or (isinstance(keys, range) and not _are_row_numbers(named(wanted))):
         return None
     if named(wanted) is None and not are_numbers(keys):
         raise InputError(
@@ -125,6 +125,11 @@ def common_keys(peers: Sequence[Keys], what: str) -> Keys:
 def are_numbers(keys: Keys) -> bool:
     """Whether the keys are 0 to N - 1, in any order."""
     return keys is not None and set(keys) == set(range(len(keys)))
+
+
+def _are_row_numbers(labels: Labels) -> bool:
+    """Floats are values that name the rows, such as voltages, even if they are 0.0 to N - 1."""
+    return are_numbers(labels) and not any(isinstance(label, float) for label in labels or ())
 
 
 def _is_dict(value: Any) -> bool:

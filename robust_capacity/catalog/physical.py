@@ -29,7 +29,8 @@ def gaussian(
     An upper bound on this channel does not bound the continuous one, which can carry more.
 
     Args:
-        levels: The inputs, which they also label. A dict or Series has its own labels.
+        levels: The inputs, which they also label. A dict or Series has its own labels; use one if
+            the levels themselves move inside a `Varying` function.
         thresholds: Increasing. Output m lies between thresholds m - 1 and m.
         noise: The standard deviation of the noise.
         offset: Added to every level.
@@ -45,8 +46,7 @@ def gaussian(
     values, labels = _listed(levels, "levels")
     edges = _thresholds(thresholds)
     require_room(len(values), len(edges) + 1, copies=6)
-    own = [int(level) if level.is_integer() and abs(level) < 1e15 else level for level in values]
-    inputs = checked_labels(labels or own, len(values), "input")
+    inputs = checked_labels(labels or values, len(values), "input")
     given = {
         "noise": _physical(noise, "The noise", 1 / _LARGEST),
         "offset": _physical(offset, "The offset"),

@@ -1,5 +1,7 @@
 """The four scenes. Axes keep their limits from frame to frame, so that only the answer moves."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.figure import Figure
 
@@ -14,7 +16,7 @@ from robust_capacity.sets.varying.ranges import Range
 
 from .stage import Scene, Solver, bounds_text
 
-_BESIDE = {"loc": "center left", "bbox_to_anchor": (1.02, 0.5), "frameon": False}
+_BESIDE: dict[str, Any] = {"loc": "center left", "bbox_to_anchor": (1.02, 0.5), "frameon": False}
 
 
 def max_min(solve: Solver) -> Scene:

@@ -13,6 +13,7 @@ from robust_capacity.cross_check import CrossCheck
 from robust_capacity.estimation.report import Estimate
 from robust_capacity.problem.channel import Channel, aligned, as_channel
 from robust_capacity.sets.contract import ConvexSet, UncertaintySet
+from robust_capacity.sets.varying.family import Varying
 from robust_capacity.solving.result import Result
 
 from .arguments import one_result
@@ -63,7 +64,7 @@ def worst_channel(
 
 def nominal_matrix(nominal: Any, worst: Channel) -> Matrix:
     """The nominal channel, in the order of the worst one's labels."""
-    if isinstance(nominal, ConvexSet):
+    if isinstance(nominal, ConvexSet | Varying):
         nominal = nominal.nominal
     elif isinstance(nominal, UncertaintySet):
         raise InputError("Scenarios has no nominal channel; pass the member to compare with.")

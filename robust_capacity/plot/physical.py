@@ -101,6 +101,8 @@ def constellation(result: Any, ax: Axes | None = None) -> Axes:
 
 def _chosen_axes(channels: Varying, over: Sequence[str] | None) -> list[int]:
     varying = [name for name, ends in channels.ranges.items() if ends.low < ends.high]
+    if not varying:
+        raise InputError("Every range is one number, so there is no curve; use plot.channel.")
     chosen = varying[:2] if over is None else [over] if isinstance(over, str) else list(over)
     if not 1 <= len(set(chosen)) == len(chosen) <= 2 or not set(chosen) <= set(varying):
         raise InputError(

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -182,7 +183,12 @@ def _distribution(saved: Mapping[str, Any], key: str) -> Array:
 
 
 def _labels(saved: Mapping[str, Any], what: str, count: int) -> Labels:
-    return checked_labels(_as_tuples(_get(saved, f"{what}s", list, None)), count, what)
+    labels = _as_tuples(_get(saved, f"{what}s", list, None))
+    # JSON has no complex numbers, so the points of a constellation were written as text.
+    with suppress(TypeError, ValueError):
+        if all(str(complex(label)) == label for label in labels):
+            labels = tuple(map(complex, labels))
+    return checked_labels(labels, count, what)
 
 
 def _as_tuples(value: Any) -> Any:

@@ -2,6 +2,7 @@
 
 import mpmath
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
@@ -138,3 +139,23 @@ def test_rounding_moves_a_row_by_less_than_is_allowed_for():
 def test_bad_arguments(build, cause):
     with pytest.raises(rc.InputError, match=cause):
         build()
+
+
+def test_two_columns_of_one_table_stay_paired():
+    table = pd.DataFrame({"level": [3, 1, 0, 2], "power": [9, 1, 0, 4]})
+    expected = rc.capacity(gaussian(*CELL, 0.2), rc.Cost([0, 1, 4, 9], 1)).lower
+    for rows in (table, table.sort_values("level")):
+        for power in (rows.power, rows.power.to_numpy()):
+            result = rc.capacity(gaussian(rows.level, CELL[1], 0.2), rc.Cost(power, 1))
+            assert brackets(result, expected, 1e-6)
+    assert brackets(
+        rc.capacity(gaussian([3, 1, 0, 2], CELL[1], 0.2), rc.Cost(table.power, 1)), expected, 1e-6
+    )
+    by_level = rc.Cost({0: 0, 1: 1, 2: 4, 3: 9}, 1)
+    assert brackets(rc.capacity(gaussian([3, 1, 0, 2], CELL[1], 0.2), by_level), expected, 1e-6)
+
+
+def test_a_stored_result_keeps_its_points():
+    link = qam(4, 6)
+    stored = rc.Result.from_dict(rc.capacity(link).to_dict())
+    assert stored.inputs == link.inputs and rc.Model(link).worst_case(stored).converged

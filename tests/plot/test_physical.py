@@ -36,6 +36,12 @@ def test_the_input_of_another_result_is_drawn_without_marks():
     assert curve.get_ydata().min() == pytest.approx(h(0.26) - h(0.2), abs=1e-4)
 
 
+def test_the_worst_channel_is_set_beside_that_at_the_centre():
+    channels = rc.Varying(flips, {"t": (0.3, 1.3)})
+    nominal, worst, _ = rc.plot.worst_channel(rc.capacity(channels), channels)
+    assert_allclose([ax.images[0].get_array()[0, 1] for ax in (nominal, worst)], [0.175, 0.2])
+
+
 def test_the_max_min_picture_takes_a_varying_set(monkeypatch):
     monkeypatch.setattr("robust_capacity.plot.curves.SOLVED_POINTS", 1)
     ax = rc.plot.information_curves(rc.Varying(flips, {"t": (-0.5, 1)}))
