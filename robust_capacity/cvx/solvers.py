@@ -1,5 +1,6 @@
 """Running a CVXPY problem without CVXPY's warnings, which cannot be silenced in one thread."""
 
+from types import SimpleNamespace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -39,6 +40,10 @@ def run_solver(problem: Any, solver: str, settings: dict[str, Any]) -> Outcome:
         return Outcome(cp.SOLVER_ERROR, False, 0)
     if solver == "SCS" and raw["info"]["status_val"] == _SCS_INTERRUPTED:
         raise KeyboardInterrupt  # SCS catches Ctrl-C itself
+    if solver == "CLARABEL" and str(raw.status) == "InsufficientProgress":
+        # The last iterate is worth certifying, and CVXPY would drop it under this status.
+        kept = {name: getattr(raw, name) for name in dir(raw) if not name.startswith("_")}
+        raw = SimpleNamespace(**kept | {"status": "AlmostSolved"})
     solution = chain.invert(raw, inverse)
     solved = solution.status in cp.settings.SOLUTION_PRESENT
     iterations = int(solution.attr.get("num_iters") or 0)
@@ -62,5 +67,5 @@ def _objective_error(solver: str, data: Any, raw: Any) -> float | None:
 
 
 def clarabel_tolerances(tol: float) -> dict[str, Any]:
-    """Settings that aim for `tol`, and hand back the last iterate if Clarabel stalls."""
-    return {"tol_gap_abs": tol, "tol_gap_rel": tol, "tol_feas": tol, "accept_unknown": True}
+    """Settings that aim for `tol`."""
+    return {"tol_gap_abs": tol, "tol_gap_rel": tol, "tol_feas": tol}

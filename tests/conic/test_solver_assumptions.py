@@ -150,3 +150,12 @@ def test_ctrl_c_works_inside_scs_and_after_overlapping_runs():
     """)
     assert printed.splitlines()[0] == "True"
     assert printed.splitlines()[-1] == "interrupted True"
+
+
+def test_the_last_iterate_of_a_stalled_clarabel_is_kept():
+    x = cp.Variable(3)
+    problem = cp.Problem(cp.Maximize(cp.sum(cp.entr(x))), [cp.sum(x) == 1])
+    stalling = {"min_terminate_step_length": 0.999, "min_switch_step_length": 1.0}
+    with pytest.raises(cp.error.SolverError):
+        problem.solve("CLARABEL", **stalling)
+    assert run_solver(problem, "CLARABEL", stalling).solved and np.isfinite(x.value).all()
