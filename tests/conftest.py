@@ -1,4 +1,9 @@
+import os
+
 import pytest
+
+# The tests already run one process a core, and idle BLAS threads would spin on the others.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 from robust_capacity.kernels import loader
 

@@ -232,6 +232,15 @@ def test_the_kink_of_an_interpolated_table_is_allowed_for(knot):
     assert brackets(rc.capacity(table), 1 - h(0.2))
 
 
+def test_a_narrow_dip_beside_the_worst_point_is_found():
+    def channel(t):
+        return flips(0.1 + 0.1 * t + 0.05 * math.exp(-(((t - 1 + 2**-15) / 4e-6) ** 2)))
+
+    with pytest.warns(rc.ConvergenceWarning):
+        result = rc.capacity(rc.Varying(channel, {"t": (0, 1)}), max_iter=30)
+    assert result.lower <= 1 - h(0.25)
+
+
 def test_a_jump_is_refused():
     step = rc.Varying(lambda t: flips(0.3 - t / 10 if t > 0.4 else 0.1), {"t": (0, 1)})
     with pytest.raises(rc.InputError, match=r"jump in t near t=0\.(3999|4000)"):
