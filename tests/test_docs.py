@@ -64,7 +64,7 @@ def test_the_readme_shows_what_its_estimate_prints(capsys):
     number = r"\d+\.\d+"
     assert re.sub(number, "", printed) == re.sub(number, "", shown)
     figures = [[float(x) for x in re.findall(number, text)] for text in (printed, shown)]
-    assert figures[0] == pytest.approx(figures[1], abs=2e-3)
+    assert figures[0] == pytest.approx(figures[1], abs=1e-5)
 
 
 def test_the_reference_lists_every_public_name():

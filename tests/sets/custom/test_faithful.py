@@ -96,7 +96,7 @@ FAR = {
 
 
 @each_method
-@pytest.mark.parametrize("far", [1e3, 1e9, 1e12])
+@pytest.mark.parametrize("far", [1e3, 1e6, 1e9, 1e12])
 @pytest.mark.parametrize("constraints", FAR.values(), ids=FAR)
 def test_a_variable_far_from_zero_keeps_its_last_digits(constraints, far, method):
     channels = rc.Custom((2, 2), lambda Q: constraints(Q, cp.Variable(), cp.Variable(), far))
