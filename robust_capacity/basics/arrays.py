@@ -2,6 +2,7 @@
 
 import math
 import sys
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -86,6 +87,13 @@ def number(value: Any, what: str, least: float = -np.inf, most: float = np.inf) 
     if not least <= array <= most:
         raise InputError(f"{what} is {array:g}; it must be {_range(least, most)}.")
     return float(array)
+
+
+def integer(value: Any, what: str, least: int = 1) -> int:
+    """One whole number, at least `least`."""
+    if not isinstance(value, Integral) or int(value) < least:
+        raise InputError(f"{what} is {value!r}; it must be an integer, at least {least}.")
+    return int(value)
 
 
 def per_row(values: Any, count: int, labels: Labels, what: str, most: float = np.inf) -> Array:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from robust_capacity.basics.arrays import Array, number
+from robust_capacity.basics.arrays import Array, integer, number
 from robust_capacity.basics.memory import require_direction_memory
 from robust_capacity.model import capacity
 from robust_capacity.problem.channel import Channel
@@ -13,7 +13,7 @@ from robust_capacity.problem.cost import Cost
 from robust_capacity.sets.shared.affine import Affine
 from robust_capacity.sets.shared.regions import Ball, Box
 
-from .sizes import count, require_room
+from .sizes import require_room
 from .textbook import binary_symmetric
 
 
@@ -37,11 +37,13 @@ def paper_random(
     Each row belongs to one direction, and moves up to a share `gamma` of the way; x is in the
     non-negative unit ball. The same seed gives the same channel at every `gamma`.
     """
-    rows = count(n_inputs, "n_inputs")
-    columns = rows if n_outputs is None else count(n_outputs, "n_outputs")
+    rows = integer(n_inputs, "n_inputs")
+    columns = rows if n_outputs is None else integer(n_outputs, "n_outputs")
     require_room(rows, columns)
-    require_direction_memory(count(n_directions, "n_directions"), (rows, columns), "The directions")
-    gamma, random = number(gamma, "gamma", 0, 1), np.random.default_rng(count(seed, "seed", 0))
+    require_direction_memory(
+        integer(n_directions, "n_directions"), (rows, columns), "The directions"
+    )
+    gamma, random = number(gamma, "gamma", 0, 1), np.random.default_rng(integer(seed, "seed", 0))
     weights = random.uniform(1, 6.7, (rows, columns)) ** 4
     weights /= weights.sum(axis=1, keepdims=True)
     nominal = Channel(weights)
@@ -68,8 +70,8 @@ def paper_single_source(size: int = 50, flipped: int = 0) -> Affine:
         size: The number of inputs and of outputs, from 5 to 85,000.
         flipped: The paper's W: this many of the first rows move the opposite way.
     """
-    size = int(number(count(size, "size"), "size", 5, 85_000))
-    flipped = int(number(count(flipped, "flipped", 0), "flipped", 0, size))
+    size = int(number(integer(size, "size"), "size", 5, 85_000))
+    flipped = int(number(integer(flipped, "flipped", 0), "flipped", 0, size))
     require_room(size, size)
     stray, rows = 1e-5, np.arange(size)[:, None]
     window = np.clip(rows - 2, 0, size - 5) + np.arange(5)

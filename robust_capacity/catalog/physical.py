@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from robust_capacity.basics.arrays import Array, finite, number
+from robust_capacity.basics.arrays import Array, finite, integer, number
 from robust_capacity.basics.errors import InputError
 from robust_capacity.basics.labels import Labels, checked_labels, named, unlabel
 from robust_capacity.sets.varying.family import of_formula
 from robust_capacity.sets.varying.ranges import Range
 
 from .formulas import Constellation, Counter, Levels
-from .sizes import count, require_room
+from .sizes import require_room
 
 _LARGEST = 1e50  # keeps every curvature finite
 
@@ -76,7 +76,7 @@ def qam(order: int, snr_db: float | Range, phase: float | Range = 0, thresholds:
         >>> link = qam(16, snr_db=Range(16, 20), phase=Range(-5, 5))
         >>> power = rc.Cost([abs(point) ** 2 for point in link.inputs], budget=0.8)
     """
-    side = math.isqrt(order := count(order, "The order", 4))
+    side = math.isqrt(order := integer(order, "The order", 4))
     if side**2 != order:
         raise InputError(f"The order is {order}; it must be a square, such as 4, 16 or 64.")
     edges = None if thresholds is None else _thresholds(thresholds)
@@ -105,7 +105,7 @@ def poisson(intensities: Any, n_outputs: int, dark_current: float | Range = 0.0)
     if means.min() < 0:
         raise InputError("The intensities must be a list of numbers, none of them negative.")
     given = {"dark_current": _physical(dark_current, "The dark current", 0, math.inf)}
-    require_room(len(means), n_outputs := count(n_outputs, "n_outputs", 2))
+    require_room(len(means), n_outputs := integer(n_outputs, "n_outputs", 2))
     inputs = checked_labels(labels, len(means), "input")
     return of_formula(Counter(means, n_outputs, inputs), given)
 

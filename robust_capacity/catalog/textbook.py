@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from robust_capacity.basics.arrays import number
+from robust_capacity.basics.arrays import integer, number
 from robust_capacity.problem.channel import Channel
 
 from .normal import cell_masses
-from .sizes import count, require_room
+from .sizes import require_room
 
 
 def binary_symmetric(crossover: float) -> Channel:
@@ -28,14 +28,14 @@ def z_channel(crossover: float) -> Channel:
 
 def q_ary_symmetric(size: int, error: float) -> Channel:
     """With probability `error`, a symbol turns into one of the others, all equally likely."""
-    size, e = count(size, "size", 2), number(error, "The error probability", 0, 1)
+    size, e = integer(size, "size", 2), number(error, "The error probability", 0, 1)
     require_room(size, size)
     return Channel(np.where(np.eye(size), 1 - e, e / (size - 1)))
 
 
 def noisy_typewriter(size: int = 26, slip: float = 0.5) -> Channel:
     """With probability `slip`, a symbol turns into the next one, in a ring."""
-    size, slip = count(size, "size", 2), number(slip, "The slip probability", 0, 1)
+    size, slip = integer(size, "size", 2), number(slip, "The slip probability", 0, 1)
     require_room(size, size)
     same = np.eye(size)
     return Channel((1 - slip) * same + slip * np.roll(same, 1, axis=1))
@@ -63,7 +63,7 @@ def quantised_gaussian(
     """
     amplitude, noise = number(amplitude, "The amplitude", 0), number(noise, "The noise", 1e-100)
     span = amplitude + 4 * noise if span is None else number(span, "The span", 0)
-    require_room(count(n_inputs, "n_inputs"), count(n_outputs, "n_outputs"), copies=5)
+    require_room(integer(n_inputs, "n_inputs"), integer(n_outputs, "n_outputs"), copies=5)
     levels = np.linspace(-amplitude, amplitude, n_inputs)
     thresholds = np.linspace(-span, span, n_outputs + 1)[1:-1]
     return Channel(cell_masses(levels, thresholds, np.array(noise)))

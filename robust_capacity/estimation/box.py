@@ -14,7 +14,7 @@ from .confidence import confidence_set
 
 
 @dataclass(eq=False)
-class Box:
+class ConfidenceBox:
     counts: Table
     confidence: float
     unit: str

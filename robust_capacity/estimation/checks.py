@@ -1,6 +1,5 @@
 """The arguments of `estimate`, checked."""
 
-from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -12,12 +11,6 @@ from robust_capacity.files.sizes import require_cells
 from robust_capacity.files.table import Table, describe_entry, fractional
 
 MOST_TRIALS = 1e12  # of one input; the beta quantiles have been checked this far
-
-
-def checked_seed(seed: Any) -> int:
-    if not isinstance(seed, Integral) or seed < 0:
-        raise InputError(f"The seed is {seed!r}; it must be an integer, at least 0.")
-    return int(seed)
 
 
 def checked_confidence(confidence: Any) -> float:

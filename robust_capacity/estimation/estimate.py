@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from robust_capacity.basics.arrays import Array
+from robust_capacity.basics.arrays import Array, integer
 from robust_capacity.basics.errors import ConvergenceWarning, InputError
 from robust_capacity.basics.labels import Labels, place
 from robust_capacity.problem.information import nats_per
@@ -14,9 +14,9 @@ from robust_capacity.solving.options import Options
 
 from .betting.lower import lower_end
 from .betting.upper import upper_end
-from .box import Box
+from .box import ConfidenceBox
 from .ceiling import ceiling
-from .checks import checked_confidence, checked_counts, checked_seed
+from .checks import checked_confidence, checked_counts
 from .clock import Clock
 from .confidence import confidence_set
 from .report import Estimate
@@ -76,7 +76,11 @@ def estimate(
     confidence, table = checked_confidence(confidence), checked_counts(counts)
     if not isinstance(method, str) or method not in METHODS:
         raise InputError(f"Unknown method {method!r}; use 'auto', 'box' or 'betting'.")
-    seed, clock, box = checked_seed(seed), Clock(options), Box(table, confidence, unit, options)
+    seed, clock, box = (
+        integer(seed, "The seed", 0),
+        Clock(options),
+        ConfidenceBox(table, confidence, unit, options),
+    )
     totals = table.values.sum(axis=1)
     seen = totals > 0
     if method == "auto":
@@ -122,7 +126,7 @@ def choose_method(totals: Array, outputs: int) -> str:
     return "box" if outputs < _MANY_OUTPUTS and (small or plenty) else "betting"
 
 
-def _by_box(box: Box, seen: Array, clock: Clock) -> _Ends:
+def _by_box(box: ConfidenceBox, seen: Array, clock: Clock) -> _Ends:
     nats, channels, robust = nats_per(box.unit), box.channels, box.solve(clock, 0.6)
     tol = clock.options.tol * nats
     upper, gap = ceiling(channels.lower[seen], channels.upper[seen], tol, clock.deadline(1))
@@ -130,7 +134,7 @@ def _by_box(box: Box, seen: Array, clock: Clock) -> _Ends:
     return _Ends(robust.lower, upper / nats, robust.input_distribution, converged)
 
 
-def _by_betting(box: Box, seen: Array, clock: Clock, plug_in: float, seed: int) -> _Ends:
+def _by_betting(box: ConfidenceBox, seen: Array, clock: Clock, plug_in: float, seed: int) -> _Ends:
     nats, counts, p = nats_per(box.unit), box.counts.values[seen], np.zeros(len(seen))
     risk = (1 - box.confidence) / 2  # for each end
     hedged = counts.shape[1] < _MANY_OUTPUTS and counts.sum(axis=1).max() >= 5 * counts.size

@@ -14,7 +14,7 @@ from robust_capacity.problem.channel import Channel
 from robust_capacity.sets.rows.interval import Interval
 from robust_capacity.solving.result import Result, plain
 
-from .box import Box
+from .box import ConfidenceBox
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
@@ -48,7 +48,7 @@ class Estimate(Tabulated):
     input_distribution: Array
     counts: Table
     notes: tuple[str, ...]
-    _box: Box
+    _box: ConfidenceBox
 
     def __post_init__(self) -> None:
         freeze(self.input_distribution)

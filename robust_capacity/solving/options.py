@@ -2,12 +2,11 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields
-from numbers import Integral
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from robust_capacity.basics.arrays import Array, floats, number
+from robust_capacity.basics.arrays import Array, floats, integer, number
 from robust_capacity.basics.errors import InputError
 
 
@@ -94,10 +93,8 @@ class Options:
             floats(self.time_limit, "time_limit"), np.inf
         ):
             object.__setattr__(self, "time_limit", number(self.time_limit, "time_limit", least=0))
-        if self.max_iter is not None and not (
-            isinstance(self.max_iter, Integral) and self.max_iter >= 0
-        ):
-            raise InputError(f"max_iter is {self.max_iter!r}; it must be an integer, at least 0.")
+        if self.max_iter is not None:
+            integer(self.max_iter, "max_iter", 0)
         if not isinstance(self.progress, bool | np.bool_ | None):
             raise InputError(f"progress is {self.progress!r}; use True, False or None.")
         if self.callback is not None and not callable(self.callback):

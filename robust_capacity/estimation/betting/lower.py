@@ -1,12 +1,12 @@
 """The lower end: bet on each block of trials with scores learnt from the blocks before it."""
 
-import math
 import time
 import zlib
 
 import numpy as np
 
-from robust_capacity.basics.arrays import EPS, Array
+from robust_capacity.basics.arrays import Array
+from robust_capacity.solving.certificate import rounding_allowance
 
 from .bets import choose_bet, log_gain
 from .forecast import forecast
@@ -26,7 +26,7 @@ def lower_end(counts: Array, level: float, seed: int, deadline: float) -> tuple[
     while played < SHUFFLES and not (played and time.perf_counter() >= deadline):
         more, staked = play(deal(counts, random), level)
         gain, stakes, played = gain + more - level, stakes + staked, played + 1
-    rounding = 64 * EPS * (math.sqrt(sum(counts.shape)) + 8)
+    rounding = rounding_allowance(sum(counts.shape))
     total = float(stakes.sum())
     return max(gain / total - rounding, 0.0), stakes / total, played == SHUFFLES
 
