@@ -61,11 +61,8 @@ class BoxCertificate(Certificate):
 
     def worst_points(self) -> tuple[dict[str, float], ...]:
         assert self.best_upper is not None
-        channels, apart = self.channels, list[Array]()
-        near = _SAME_DIP * (channels.high - channels.low)
-        for k in active(self.best_upper):
-            if not any((abs(self.points[k] - other) <= near).all() for other in apart):
-                apart.append(self.points[k])
+        channels = self.channels
+        apart = channels.thinned((self.points[k] for k in active(self.best_upper)), _SAME_DIP)
         return tuple(dict(zip(channels.ranges, point.tolist(), strict=True)) for point in apart)
 
     def _evaluate(self, proposal: Proposal) -> Evidence:

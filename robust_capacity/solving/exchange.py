@@ -41,7 +41,8 @@ def exchange(run: Run, box: BoxCertificate, solve: Callable[[Run], None]) -> Non
                     return
                 if first:
                     curvature.survey()
-                worse = _search(run, box, sample, curvature, above._replace(p=below.p))
+                evidence = box.from_points(above._replace(p=below.p))
+                worse = _search(run, box, sample, curvature, evidence)
             finally:
                 inner.hand_over()
             if not (worse and run.going):
@@ -116,17 +117,13 @@ def _search(
     cells, glanced = Cells(sample, curvature, p, *min(found, key=_rate)), sample.count + GLANCE
     for bound in cells.bounds(goal):
         run.iterations += 1
-        run.report(box.keep(box.from_cells(box.from_points(evidence), bound)))
+        run.report(box.keep(box.from_cells(evidence, bound)))
         if not run.going or (cells.rate < beaten and sample.count > glanced):
             break
     if cells.rate < min(beaten, *map(_rate, found)):
         found.append(min(sample.descend(p, cells.point), (cells.rate, cells.point), key=_rate))
-    worse: list[Array] = []
-    near = APART * (box.channels.high - box.channels.low)
-    for rate, point in sorted(found, key=_rate):
-        if rate < beaten and not any((abs(point - other) <= near).all() for other in worse):
-            worse.append(point)
-    return worse
+    worse = (point for rate, point in sorted(found, key=_rate) if rate < beaten)
+    return box.channels.thinned(worse, APART)
 
 
 def _rate(found: tuple[float, Array]) -> float:

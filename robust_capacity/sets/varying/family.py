@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from types import MappingProxyType
 from typing import Any, NoReturn
@@ -12,7 +12,6 @@ import numpy as np
 from robust_capacity.basics.arrays import Array, dense, number
 from robust_capacity.basics.errors import InputError, NotApplicableError
 from robust_capacity.basics.internal import internal
-from robust_capacity.basics.labels import Labels
 from robust_capacity.problem.channel import Channel, aligned, as_channel
 
 from ..contract import UncertaintySet
@@ -133,6 +132,15 @@ class Varying(UncertaintySet):
         return np.clip((1 - shares) * self.low + shares * self.high, self.low, self.high)
 
     @internal
+    def thinned(self, points: Iterable[Array], share: float) -> list[Array]:
+        """The points, less any that is within this share of every range of an earlier one kept."""
+        near, kept = share * (self.high - self.low), list[Array]()
+        for point in points:
+            if not any((abs(point - other) <= near).all() for other in kept):
+                kept.append(point)
+        return kept
+
+    @internal
     def columns(self, points: Array) -> Values:
         """Points as a formula takes them, with the arguments that do not vary."""
         fixed = {name: np.full((len(points), 1), value) for name, value in self._fixed.items()}
@@ -169,19 +177,7 @@ class Varying(UncertaintySet):
             ) from error
         try:
             channel = as_channel(value)
-            if like is not None and channel.shape != like.shape:
-                raise InputError(
-                    f"Its shape is {channel.shape}, but {like.shape} at the centre of the box. "
-                    "Keep the inputs and outputs fixed."
-                )
-            if like is not None and any(
-                map(_renamed, *((c.inputs, c.outputs) for c in (channel, like)))
-            ):
-                raise InputError(
-                    "Its labels are not those at the centre of the box. Keep them fixed, or "
-                    "return np.asarray(channel), which goes by position."
-                )
-            return channel if like is None else aligned(channel, like.inputs, like.outputs)
+            return channel if like is None else _arranged(channel, like)
         except InputError as error:
             raise type(error)(
                 f"At {point_text(self._ranges, point)} the function returned no channel of the "
@@ -202,8 +198,19 @@ def of_formula(formula: Formula, given: dict[str, float | Range]) -> Channel | V
     return Varying(partial(_one_channel, formula, **fixed), ranges).proved_by(formula, fixed)
 
 
-def _renamed(labels: Labels, others: Labels) -> bool:
-    return labels is not None and others is not None and set(labels) != set(others)
+def _arranged(channel: Channel, centre: Channel) -> Channel:
+    if channel.shape != centre.shape:
+        raise InputError(
+            f"Its shape is {channel.shape}, but {centre.shape} at the centre of the box. "
+            "Keep the inputs and outputs fixed."
+        )
+    try:
+        return aligned(channel, centre.inputs, centre.outputs)
+    except InputError:
+        raise InputError(
+            "Its labels are not those at the centre of the box. Keep them fixed, or "
+            "return np.asarray(channel), which goes by position."
+        ) from None
 
 
 def _one_channel(formula: Formula, **point: float) -> Channel:
