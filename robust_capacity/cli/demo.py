@@ -6,12 +6,11 @@ from typing import Any, NamedTuple
 
 from robust_capacity import catalog
 from robust_capacity.basics.display import printable
-from robust_capacity.basics.errors import InputError
 from robust_capacity.model import Model
 from robust_capacity.problem.cost import Cost
 from robust_capacity.solving.options import Options
 
-from .output import Exit, print_json, say, solver_remarks_aside, verdict
+from .output import Exit, print_json, say, solver_remarks_aside, verdict, writing
 
 _INTRODUCTION = """\
 The experiments of Postek and Ben-Tal (arXiv:1706.05889), each solved three ways.
@@ -65,11 +64,8 @@ def _write_page(args: Namespace) -> int:
     from robust_capacity.lecture import write_lecture
 
     options = Options(args.tol, time_limit=args.time_limit, progress=args.progress)
-    try:
-        with solver_remarks_aside():
-            short = write_lecture(args.html, args.unit, options)
-    except OSError as error:
-        raise InputError(f"Cannot write {args.html!r}: {error}. Choose another path.") from None
+    with writing(args.html), solver_remarks_aside():
+        short = write_lecture(args.html, args.unit, options)
     if short:
         say("warning", f"{short} solves stopped above tol; the bounds on the page still hold.")
     if args.json:

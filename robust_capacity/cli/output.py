@@ -4,7 +4,8 @@ import importlib
 import json
 import sys
 from argparse import Namespace
-from contextlib import AbstractContextManager, redirect_stdout
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager, redirect_stdout
 from enum import IntEnum
 from typing import Any
 
@@ -50,6 +51,15 @@ def verdict(report: CrossCheck) -> Exit:
     return Exit.DISAGREEMENT if at_odds else Exit.NOT_CONVERGED
 
 
+@contextmanager
+def writing(path: str) -> Iterator[None]:
+    """Report a file that cannot be written as bad input."""
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"Cannot write {path!r}: {error}. Choose another path.") from None
+
+
 def check_plot(args: Namespace) -> None:
     """Find out before a long solve whether its plot could be written."""
     if args.plot is None:
@@ -67,7 +77,5 @@ def write_plot(args: Namespace, result: Any, nominal: Any = None) -> None:
         return
     sys.stdout.flush()  # the figures are safe, whatever happens to the picture
     plot = importlib.import_module("robust_capacity.plot")
-    try:
+    with writing(args.plot):
         plot.save(plot.summary(result, nominal), args.plot)
-    except OSError as error:
-        raise InputError(f"Cannot write {args.plot!r}: {error}. Choose another path.") from None

@@ -6,6 +6,7 @@ from matplotlib.axes import Axes
 from robust_capacity.cross_check import CrossCheck
 from robust_capacity.estimation.report import Estimate
 from robust_capacity.solving.result import Result
+from robust_capacity.solving.sensitivity import Sensitivity
 
 from .arguments import one_result
 from .style import BLUE, axes_or_new, label_axes, name_ticks
@@ -13,7 +14,9 @@ from .style import BLUE, axes_or_new, label_axes, name_ticks
 MOST_BARS = 100
 
 
-def input_distribution(result: Result | CrossCheck | Estimate, ax: Axes | None = None) -> Axes:
+def input_distribution(
+    result: Result | CrossCheck | Estimate | Sensitivity, ax: Axes | None = None
+) -> Axes:
     """Draw the input distribution that guarantees the lower bound.
 
     Beyond 100 inputs the bars become stems, which stay visible however many there are.

@@ -63,7 +63,7 @@ def summary(result: Result | CrossCheck | Estimate | Sensitivity, nominal: Any =
             compare(above.subplots(1, 3), _frequencies(result), worst, "observed")
         else:
             compare(above.subplots(1, 3), nominal_matrix(nominal, worst), worst, "nominal")
-    input_distribution(result if isinstance(result, Estimate) else best, inputs)
+    input_distribution(result, inputs)
     if isinstance(result, Estimate):
         _interval(result, last)
     elif isinstance(result, Sensitivity):
